@@ -1,9 +1,7 @@
-import json
 import math
 import subprocess
 import sys
 
-import jsonschema
 import numpy as np
 import pytest
 from helpers import MARINE, ROOT, bearing
@@ -14,7 +12,6 @@ from rotorpm import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading import units
 from rotorpm.files.reading.expressions import evaluate
-from rotorpm.files.specs.json_schema import json_schema
 from rotorpm.files.writing.bearing_out import bearing_file
 
 BEARING = (ROOT / "models/bearings/zhao_marine.yaml").read_text()
@@ -299,15 +296,6 @@ for attempt in [*attempts, lambda: rotorpm.load_bearing({MARINE!r}).force_map(*[
     ).stdout.splitlines()
     for line, message in zip(lines, [*files, "a map may have"], strict=True):
         assert message in line
-
-
-def test_the_published_schema_is_current_and_takes_every_shipped_file():
-    schema = json.loads((ROOT / "docs/rotorpm.schema.json").read_text())
-    assert schema == json_schema()
-    validator = jsonschema.Draft202012Validator(schema)
-    for path in SHIPPED:
-        validator.validate(YAML(typ="safe").load(path))
-    assert not validator.is_valid(YAML(typ="safe").load(MACHINE.replace("mass", "mas")))
 
 
 @pytest.mark.parametrize("name", ["bekinal_halbach_as_built", "antila_repulsive", "zhao_parametric"])

@@ -7,10 +7,36 @@ from rotorpm.errors import unknown
 from rotorpm.files.reading.document import Document, Keys
 from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.specs.machines import read_machine
+from rotorpm.files.specs.schema import PATH, mapping_of, meant
 from rotorpm.machine.description import Machine
 
-_KEYS = ("name", "model", "links", "remove")
-SCHEMA = {"type": ["string", "object"]}
+_KEYS = {
+    "name": meant(
+        {"type": "string"}, "What a single `baseline` is called in the results and the report.", "`baseline`"
+    ),
+    "model": meant(
+        {"anyOf": [PATH, {"type": "object", "takes": "a machine inline"}]},
+        "The machine to start from.",
+        "the scenario's own",
+    ),
+    "links": meant(
+        {"type": "object", "takes": "a mapping from names to links"},
+        "Links to change or to add. One with a `type` replaces the link of that name where it stood. One without "
+        "changes only the keys that it gives.",
+        "none",
+    ),
+    "remove": meant(
+        {"type": "array", "items": {"type": "string"}},
+        "The names of the bodies, shafts, structures and links to take away.",
+        "none",
+    ),
+}
+BASELINE_SCHEMA = mapping_of(
+    _KEYS,
+    title="Baseline",
+    description="A machine to compare with, under the same loads: another `model`, or this machine with some links "
+    "changed, as when a thrust block takes the place of the magnets.",
+)
 
 
 def read_baselines(

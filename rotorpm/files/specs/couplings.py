@@ -9,7 +9,7 @@ from pydantic import Field
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.specs.links import Built, LossFactor, matrix_of
-from rotorpm.files.specs.schema import ByKey, Of, Spec, Text
+from rotorpm.files.specs.schema import ByKey, Key, Of, Spec, Text
 from rotorpm.machine.description import Machine
 from rotorpm.machine.drive_line import spins
 from rotorpm.machine.links import Coupling, Link
@@ -17,19 +17,36 @@ from rotorpm.machine.parts import Shaft
 
 _FIT = 1e-4  # m: how well a length must match the gap that it bridges
 _TURNING = replace(q.STIFFNESS, unit="N*m/rad", example="2 MN*m/rad")
-_STIFFNESS = {"radial": q.STIFFNESS, "z": q.STIFFNESS, "tilt": _TURNING, "rz": _TURNING}
-_DAMPING = {"z": q.DAMPING, "rz": replace(q.DAMPING, unit="N*m*s/rad", example="5 kN*m*s/rad")}
+_STIFFNESS = ByKey(
+    Key("radial", q.STIFFNESS.not_negative, "The stiffness against a parallel offset of its ends, along x and y."),
+    Key("z", q.STIFFNESS.not_negative, "The axial stiffness."),
+    Key("tilt", _TURNING.not_negative, "The stiffness against an angle between its ends, about x and y."),
+    Key("rz", _TURNING.not_negative, "The torsional stiffness."),
+)
+_DAMPING = ByKey(
+    Key("z", q.DAMPING.not_negative, "The axial damping."),
+    Key("rz", replace(q.DAMPING, unit="N*m*s/rad", example="5 kN*m*s/rad").not_negative, "The torsional damping."),
+)
 
 
 class CouplingSpec(Spec):
+    """A flexible coupling between two parts that spin. It flexes at its middle and is rigid from there to its ends, so
+    a shear force through it has its moment. It has no mass: give its hubs as disks."""
+
     type: Literal["coupling"]
     between: Annotated[list[Text], Field(min_length=2, max_length=2)]
+    """The two parts that it joins. Each is a disk, a shaft (at its nearer end), or a body that spins, which reaches to
+    wherever the coupling ends."""
     length: Annotated[float, Of(q.Kind("a length of coupling", "m", "300 mm", least=0, plausible=20))] | None = None
-    stiffness: Annotated[dict[str, float], ByKey({key: kind.not_negative for key, kind in _STIFFNESS.items()})]
-    damping: Annotated[dict[str, float], ByKey({key: kind.not_negative for key, kind in _DAMPING.items()})] = Field(
-        default_factory=dict
-    )
+    """Its length along z, which must match the gap between two shafts to 0.1 mm. Default: 0, and then two shafts or two
+    bodies must meet."""
+    stiffness: Annotated[dict[str, float], _STIFFNESS]
+    """Its stiffness in each direction."""
+    damping: Annotated[dict[str, float], _DAMPING] = Field(default_factory=dict)
+    """Its viscous damping."""
     loss_factor: LossFactor = 0.0
+    """Its hysteretic damping in every direction, as a share of its stiffness. It acts in the turning material, as a
+    shaft's does."""
 
     def attach(self, name: str, machine: Machine) -> Built:
         for end in self.between:

@@ -18,15 +18,22 @@ Size = Annotated[float, Of(q.PART_DIAMETER)]
 
 
 class AbsorberSpec(Spec):
-    """A mass on a spring and a damper, tuned to `frequency` with its host held still."""
+    """A tuned absorber: a mass of its own, on a spring and a damper."""
 
     type: Literal["absorber"]
     acts_on: Text
+    """The body, disk, shaft or point of a structure that carries it."""
     at: Annotated[Point, Place()] | None = None
+    """Where it stands, in the machine's axes. Default: the centre of that body or disk, or that point; a shaft needs
+    it."""
     mass: Annotated[float, Of(q.MASS.above_zero)]
+    """Its moving mass."""
     frequency: Annotated[float, Of(q.FREQUENCY.above_zero)]
+    """Its undamped natural frequency, with its host held still."""
     damping_ratio: DampingRatio = 0.0
+    """Its viscous damping as a share of the critical, with its host held still."""
     direction: Axis = "z"
+    """The one axis along which its mass moves."""
 
     def attach(self, name: str, parts: Machine) -> Built:
         if parts.motion == "axial" and self.direction != "z":
@@ -40,20 +47,30 @@ class AbsorberSpec(Spec):
 
 
 class ResonanceChangerSpec(LinkSpec):
-    """A thrust block of `stiffness` that rests on a piston, which pushes oil through a pipe into a closed reservoir."""
+    """A hydraulic resonance changer: a thrust block that rests on a piston, which pushes oil through a pipe into a
+    closed reservoir. It acts along z, and stands in one place."""
 
     type: Literal["resonance_changer"]
     stiffness: Annotated[float, Of(q.STIFFNESS.above_zero)]
+    """The axial stiffness of the thrust block, which is in series with the oil."""
     loss_factor: LossFactor = 0.0
+    """The hysteretic damping of the thrust block, as a share of its stiffness."""
     piston_diameter: Size
+    """The diameter of the piston. For several, give that of one piston of their whole area."""
     pipe_diameter: Size
+    """The bore of the pipe, which is no wider than the piston."""
     pipe_length: Annotated[float, Of(q.LENGTH.above_zero)]
+    """The length of the pipe, whose oil gives the mass and the damping."""
     reservoir_volume: Annotated[float, Of(q.VOLUME.above_zero)]
+    """The volume of the oil in the reservoir, whose compression gives the spring."""
     oil_density: Annotated[float, Of(q.DENSITY.above_zero)] = 860.0
+    """The density of the oil."""
     oil_bulk_modulus: Annotated[float, Of(q.MODULUS)] = 1.4e9
+    """The bulk modulus of the oil."""
     oil_viscosity: Annotated[float, Of(q.Kind("a dynamic viscosity", "Pa*s", "0.2 Pa*s", least=0, plausible=1000))] = (
         0.2
     )
+    """The dynamic viscosity of the oil. The flow in the pipe is taken as laminar."""
 
     def build(self, name: str, document: Document, parameters: Parameters) -> Built:
         if len(self.at or ()) > 1 or self.pipe_diameter > self.piston_diameter:

@@ -64,12 +64,22 @@ def _check_twists(machine: Machine, name: str) -> None:
 
 
 class PropellerTorqueSpec(BladeSpec, TurningSpec):
+    """The torque of a propeller that has no open-water curves, as a mean that you state and its pulses at the blade
+    rate. The engines and motors that turn with it supply the mean."""
+
     type: Literal["propeller_torque"]
     mean: Annotated[Any, History(q.MOMENT, "torque", "moment", "drehmoment", "扭矩")]
+    """The mean torque of the water, positive against running ahead."""
     blades: Blades | None = None
+    """The number of the propeller's blades. Required with `harmonics`."""
     at_speed: AtSpeed | None = None
+    """The speed of its own shaft at which `mean` holds. The torque then follows the square of the speed, and reverses
+    astern. Default: the torque is the same at every speed."""
     damping: Annotated[float, Of(TORSIONAL_DAMPING)] | None = None
+    """The damping of the propeller in torsion, to the sea. Default: that of `damping_factor` with `at_speed`, and none
+    without."""
     damping_factor: Annotated[float, Of(q.Kind("a damping factor", "", "2.9", least=0, plausible=10))] = 2.0
+    """The damping in torsion as this factor × torque / speed, in place of `damping`. It needs `at_speed`."""
 
     @property
     def needs_speed(self) -> bool:
@@ -89,9 +99,18 @@ class PropellerTorqueSpec(BladeSpec, TurningSpec):
 
 
 class OrderSpec(Spec):
+    """One order of an engine's or a motor's torque: amplitude · sin(order · angle + phase), with the angle of its own
+    shaft."""
+
     order: Annotated[float, Of(q.Kind("an order", "", "4.5", least=0, positive=True, plausible=2000))]
+    """The number of cycles in one turn of its own shaft. A motor may have any, a four-stroke engine has whole and half
+    orders, and a two-stroke engine whole ones."""
     amplitude: Annotated[Any, _BySpeed(q.SHAFT_SPEED.not_negative, q.MOMENT.not_negative)]
+    """The amplitude of the torque, zero to peak. Rows give it against the speed of its own shaft, and are never
+    extrapolated."""
     phase: Angle | None = None
+    """The phase of its sine. If every order has one, their torques add in their true phases; otherwise they are taken
+    to peak together. Default: not known, and 0 in a transient."""
 
     def build(self) -> Order:
         by_speed = isinstance(self.amplitude, list)
@@ -100,12 +119,22 @@ class OrderSpec(Spec):
 
 
 class MotorSpec(TurningSpec):
+    """A motor, which supplies the propeller's mean torque and that which speeds the line up, and may have orders of its
+    own. The part that it acts on must spin and be free to twist."""
+
     type: Literal["motor"]
     orders: Annotated[list[OrderSpec], Field(max_length=100)] = Field(default_factory=list)
+    """Its alternating torques. It needs none to supply the mean."""
     at_speed: AtSpeed | None = None
+    """The speed of its own shaft at which the amplitudes that are single values hold. Default: they are the same at
+    every speed."""
     exponent: Annotated[float, Of(q.Kind("an exponent", "", "2", least=0, plausible=6))] | None = None
+    """The power of the speed that those amplitudes follow. It needs `at_speed`. Default: `2`."""
     frame: Text | None = None
+    """The body, such as a raft, that bears the reaction of its torques. Default: none, so the reaction reaches no part
+    and no seating."""
     share: Annotated[float, Of(replace(q.SHARE.above_zero, name="a share of the power", plausible=1))] = 1.0
+    """Its share of the power, in proportion to those of the other engines and motors that turn with it."""
 
     @property
     def needs_speed(self) -> bool:
@@ -143,13 +172,21 @@ class MotorSpec(TurningSpec):
 
 
 class EngineSpec(MotorSpec):
-    """With `cylinders`, in their firing order, the amplitudes are those of one cylinder."""
+    """A piston engine, which is a motor that may have cylinders. The amplitudes of its `orders` are then those of one
+    cylinder, and otherwise those of the whole engine."""
 
     type: Literal["engine"]  # type: ignore[assignment]
+    acts_on: Text
+    """The body, disk or shaft on which the whole engine acts. Required, or else `cylinders`."""
     cylinders: Annotated[list[Text], Field(min_length=1, max_length=_MOST_CYLINDERS)] | None = None
+    """The bodies or disks on which the cylinders act, in their firing order. A name may repeat, as in a V engine.
+    Required, or else `acts_on`."""
     strokes: Literal[2, 4] | None = None
+    """Whether it is a two-stroke or a four-stroke engine. Required with `cylinders`."""
     firing_angles: list[Angle] | None = None
+    """The angle of the crankshaft at which each of the `cylinders` fires. Default: even steps over the cycle."""
     strengths: list[Share] | None = None
+    """A factor on the torque of each of the `cylinders`. Lower one for a misfire. Default: 1 for each."""
 
     @classmethod
     def shorthand(cls, data: Any) -> Any:

@@ -24,7 +24,9 @@ _RIGID = 1e5  # a rigid mesh is this many times as stiff as the stiffest shaft o
 class TwistingSpec(LinkSpec):
     stiffness: Annotated[float, Of(TORSIONAL_STIFFNESS)] | None = None
     damping: Annotated[float, Of(TORSIONAL_DAMPING)] = 0.0
+    """Its viscous damping in torsion."""
     loss_factor: LossFactor = 0.0
+    """Its hysteretic damping, as a share of its stiffness."""
 
     def twisting(self, name: str, stiffness: float | None) -> dict[str, Any]:
         if len(self.at or ()) > 1:
@@ -39,9 +41,18 @@ class TwistingSpec(LinkSpec):
 
 
 class GearSpec(TwistingSpec):
+    """A mesh of gears between two parts that spin, which need not stand at the same z. It passes a torque alone,
+    without backlash. Its stiffness, damping and torque are those at the first part."""
+
     type: Literal["gear"]
+    stiffness: Annotated[float, Of(TORSIONAL_STIFFNESS)] | None = None
+    """The torsional stiffness of the mesh. Default: rigid, which is 10⁵ times the stiffest shaft or spring that turns
+    with it."""
     ratio: Annotated[float, Of(q.Kind("a gear ratio", "", "-4.5", plausible=1000))]
+    """The speed of the second part over that of the first. It is negative where that turns the other way, as a pinion
+    does."""
     housing: Text = HULL
+    """The body that bears the difference of the two torques."""
 
     def build(self, name: str, document: Document, parameters: Parameters) -> Built:
         if abs(self.ratio) < 1e-3:
@@ -53,11 +64,21 @@ class GearSpec(TwistingSpec):
 
 
 class TorsionSpringSpec(TwistingSpec):
+    """A spring in torsion alone, with no inertia, such as a length of shaft or a coupling in a torsional model. Its two
+    parts need not stand at the same z."""
+
     type: Literal["torsion_spring"]
+    stiffness: Annotated[float, Of(TORSIONAL_STIFFNESS)] | None = None
+    """Its torsional stiffness. Required, unless it has a `length` or only `damping`."""
     length: Annotated[float, Of(q.Kind("a length of shaft", "m", "12 m", least=1e-4, plausible=200))] | None = None
+    """The length of the round shaft that it stands for. The stiffness then follows from this, the `diameter` and the
+    `shear_modulus`. Default: none."""
     diameter: Annotated[float, Of(q.DIAMETER.above_zero)] | None = None
+    """The outer diameter of that shaft. With one, the spring has a shear stress. Default: none."""
     bore: Annotated[float, Of(q.DIAMETER.not_negative)] = 0.0
+    """The diameter of that shaft's bore."""
     shear_modulus: Annotated[float, Of(q.MODULUS)] | None = None
+    """The shear modulus of that shaft. Required with a `length`."""
 
     def build(self, name: str, document: Document, parameters: Parameters) -> Built:
         self.one_of("stiffness", "length", required=not self.damping)

@@ -9,7 +9,7 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
-from rotorpm.files.specs.schema import Of, at_key
+from rotorpm.files.specs.schema import SCALAR, Of, at_key, with_unit
 from rotorpm.files.specs.tables import FromTable, read_table
 from rotorpm.loads.signals import Schedule
 
@@ -58,13 +58,9 @@ class Rows(Of):
         return rows
 
     def schema(self) -> dict[str, Any]:
-        row = {
-            "type": "array",
-            "items": {"type": ["string", "number"]},
-            "minItems": len(self.kinds),
-            "maxItems": len(self.kinds),
-        }
-        return {"anyOf": [{"type": "array", "items": row}, *([self.table.schema()] if self.table else [])]}
+        row = {"type": "array", "items": SCALAR, "minItems": len(self.kinds), "maxItems": len(self.kinds)}
+        rows = {"type": "array", "items": row, "takes": f"rows of [{', '.join(map(with_unit, self.kinds))}]"}
+        return {"anyOf": [rows, *([self.table.schema()] if self.table else [])]}
 
 
 class History(Rows):
@@ -72,13 +68,15 @@ class History(Rows):
 
     def __init__(self, kind: q.Kind, *usual_names: str) -> None:
         value = Wanted((kind,), usual_names, akin=_AKIN.get(kind.unit, ()))
-        super().__init__(q.TIME.not_negative, kind, table=FromTable({"time": TIME, "value": value}))
+        meanings = {"time": "The time of each row. The first row is time 0.", "value": "The value at that time."}
+        super().__init__(q.TIME.not_negative, kind, table=FromTable({"time": TIME, "value": value}, meanings))
 
     def read(self, written: Any, info: ValidationInfo) -> Any:
         return super().read(written, info) if isinstance(written, list | dict) else Of.read(self, written, info)
 
     def schema(self) -> dict[str, Any]:
-        return {"anyOf": [Of.schema(self), *super().schema()["anyOf"]]}
+        takes = f"{with_unit(self.kind)}, rows of [time (bare number: s), value], or a table"
+        return {"anyOf": [SCALAR, *super().schema()["anyOf"]], "takes": takes}
 
 
 def schedule_of(history: Any, document: Document) -> Schedule:

@@ -12,7 +12,7 @@ from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.histories import FREQUENCY
 from rotorpm.files.specs.loads import Axis
-from rotorpm.files.specs.schema import ByKey, Of, Spec, Text, listed
+from rotorpm.files.specs.schema import ByKey, Key, Of, Spec, Text, listed
 from rotorpm.files.specs.seatings import Seatings
 from rotorpm.files.specs.tables import FromTable, read_table
 from rotorpm.machine.fitting.mobility import ModalSum
@@ -43,20 +43,41 @@ _MOBILITY = FromTable(
             akin=("amp", "ampl", "receptance", "compliance", "accelerance", "inertance", "frf", "betrag", "幅值"),
             unless=_CARTESIAN,
         ),
-    }
+    },
+    {
+        "frequency": "The frequency of each row.",
+        "real": "The real part of the response. Its unit tells receptance, mobility and accelerance apart.",
+        "imaginary": "The imaginary part of the response, for exp(+iωt).",
+        "phase": "The angle by which the response leads the force. It goes with `magnitude`.",
+        "magnitude": "The size of the response, in place of `real` and `imaginary`.",
+    },
 )
 
 
-_MOTION = ByKey(dict.fromkeys(("along", *FREEDOMS), q.NUMBER), default="along")
+_MOTION = ByKey(
+    Key("along", q.NUMBER, "The motion along the mode's `direction`."),
+    Key("x y z", q.NUMBER, "The motion along that axis."),
+    Key("rx ry rz", q.NUMBER, "The rotation about that axis, in radians per metre of the mode."),
+    default="along",
+)
 _UNRECIPROCAL = 0.2  # rms, of the larger of a transfer's two ways
 
 
-class ModeSpec(Spec):
+class ModeSpec(Spec, title="Hull mode"):
+    """One mode of the hull without the machine."""
+
     frequency: Annotated[float, Of(q.FREQUENCY.not_negative)]
+    """Its natural frequency. A mode of 0 Hz is the ship as a free mass, which changes no static result."""
     mass: Annotated[float, Of(q.MASS.above_zero)]
+    """Its modal mass, for its `shape`, or else for a unit motion of the seatings. For a shape of unit modal mass it is
+    1 kg."""
     damping_ratio: Annotated[float, Of(q.Kind("a damping ratio", "", "2 %", least=0, plausible=2))] = 0.0
+    """Its viscous damping, as a share of the critical. Required, unless its frequency is 0."""
     direction: Axis = "z"
+    """The axis along which it moves the seatings, where its `shape` does not say."""
     shape: Annotated[dict[str, Annotated[dict[str, float], _MOTION]], Field(min_length=1)] | None = None
+    """Its motion at each seating, by the name of any link that stands there, or of one place, as in `mounts 2`. A
+    seating that nothing names does not flex, and gets a warning. Default: all seatings move as one, by 1."""
 
     def at_ports(self, seatings: Seatings) -> dict[int, float]:
         """Its shape, for a unit modal mass."""
@@ -69,14 +90,21 @@ class ModeSpec(Spec):
         return {port: size * self.mass**-0.5 for port, size in seatings.shape(motions).items()}
 
 
-class MobilitySpec(Spec):
-    """The motion `at` a seating, for a force there or at another."""
+class MobilitySpec(Spec, title="Hull mobility"):
+    """One table of a matrix of mobilities between seatings. Each seating and direction needs its point mobility. A
+    transfer holds both ways: if both are given their mean is taken, and one that is left out is zero."""
 
     at: Text
+    """The seating whose motion was measured, by the name of any link that stands there, or of one place, as in `mounts
+    2`."""
     direction: Axis = "z"
+    """The axis along which the motion was measured."""
     force_at: Text | None = None
+    """The seating on which the force acted. Default: that of `at`."""
     force_direction: Axis | None = None
+    """The axis along which the force acted. Default: that of `direction`."""
     table: Annotated[Any, _MOBILITY]
+    """The measured receptance, mobility or accelerance, as for the hull's `mobility`."""
 
     def ports(self, seatings: Seatings) -> tuple[int, int]:
         """Of the motion and of the force. The places of one link move as one."""
@@ -86,11 +114,21 @@ class MobilitySpec(Spec):
 
 
 class HullSpec(Spec):
+    """A hull that gives way under its seatings. Its modes and mobilities add, so a table may hold what the modes leave
+    out. Steady responses refuse a frequency outside a table, and modes and transients take a passive fit to it."""
+
     modes: Annotated[list[ModeSpec], Field(max_length=1000), BeforeValidator(listed)] = Field(default_factory=list)
+    """The hull's modes. Those above 0 Hz deflect under steady loads too."""
     mobility: Annotated[Any, _MOBILITY] = None
+    """The point receptance, mobility or accelerance along z of all seatings moving as one. It does not deflect under
+    steady loads. Default: none."""
     mobility_x: Annotated[Any, _MOBILITY] = None
+    """As `mobility`, but along x. Default: none."""
     mobility_y: Annotated[Any, _MOBILITY] = None
+    """As `mobility`, but along y. Default: none."""
     mobilities: Annotated[list[MobilitySpec], Field(max_length=400)] = Field(default_factory=list)
+    """The tables of a hammer test between several seatings. The matrix covers the band that all of them do, and has no
+    rotations."""
 
     def build(self, document: Document, seatings: Seatings) -> Hull:
         at_ports = []

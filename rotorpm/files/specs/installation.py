@@ -37,7 +37,8 @@ _HULL = Rows(
         {
             "z": Wanted((q.LENGTH,), ("z", "position", "distance", "station", "x")),
             "deflection": Wanted((q.TRAVEL,), ("deflection", "hull deflection", "y", "offset", "displacement")),
-        }
+        },
+        {"z": "The place along the shaft line.", "deflection": "How far the hull has risen there."},
     ),
 )
 Names = Annotated[list[Text], BeforeValidator(listed)]
@@ -46,12 +47,16 @@ LoadBuilder = Callable[[str, Any, float | None, Document], Load]  # from its nam
 
 
 class RiseSpec(Spec):
-    """A length, or the `height` of a seating that grows warmer."""
+    """How far a seat rises: by a length, or as its seating grows warmer. A length alone is its `by`."""
 
     by: Offset | None = None
+    """The rise itself, positive up. Required, or else `height` and `warming`."""
     height: Annotated[float, Of(q.Kind("a height", "m", "0.8 m", plausible=30))] | None = None
+    """The height of the seating that expands. Required, unless there is `by`."""
     warming: Annotated[float, Of(_WARMING)] | None = None
+    """How much warmer the seating is than when it stands as drawn, such as `35 K`. Required with `height`."""
     expansion: Annotated[float, Of(_EXPANSION)] | None = None
+    """The seating's coefficient of thermal expansion. Default: that of steel, `11.5e-6 / K`."""
 
     @classmethod
     def shorthand(cls, data: Any) -> Any:
@@ -69,10 +74,18 @@ class ConditionSpec(Spec):
     """Its `loads` are declared with the scenario's, which know every type."""
 
     speed: Annotated[float, Of(q.SHAFT_SPEED)] | None = None
+    """The shaft speed, negative astern. A propeller, and a load with `at_speed`, follow it. Default: the scenario's, at
+    time 0."""
     without: Names = Field(default_factory=list)
+    """The names of the scenario's loads that do not act."""
     immersion: Immersion | None = None
+    """The share of its volume that every `buoyancy` load has under water. Default: each load's own."""
     rise: dict[str, one_or_each(RiseSpec)] = Field(default_factory=dict)  # type: ignore[valid-type]
+    """How far the seat of a link rises, by the link's name. A list gives one value for each of its places. The seat of
+    a magnetic bearing is its stator."""
     hull_deflection: Annotated[Any, _HULL] = None
+    """How far the hull has risen, against z. A cubic spline joins the rows, so three make a parabola. Every link to the
+    hull follows its height and slope, and must lie within the rows. Default: a straight hull."""
     loads: dict[str, Any] = Field(default_factory=dict)
 
     def build(
@@ -134,12 +147,26 @@ class ConditionSpec(Spec):
 
 
 class InstallationSpec(Spec):
+    """How the line is set up in the ship. What it sets holds in every analysis of the scenario."""
+
     chock: Names = Field(default_factory=list)
+    """The mounts, of `type: spring`, that are chocked. Each is moved along every direction in which it is stiff, until
+    what it carries stands as drawn and no mount is loaded against another."""
     set: Names = Field(default_factory=list)
+    """The magnetic bearings and stops whose fixed part is centred on the shaft, in offset and slope. A bearing's own
+    `offset` and `tilt` remain, as the error of that setting."""
     true_in: Text | None = None
+    """The condition in which the chocks and settings are true. Default: the only condition; among several, `chock` and
+    `set` need it."""
     running_in: Text | None = None
+    """The condition whose rise and hull deflection the analyses other than `alignment` take, with the scenario's own
+    speed and loads. Default: `true_in`, or else the first."""
     adjust: dict[str, Annotated[list[Offset], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
+    """By journal, the least and the greatest vertical offset that its seat may be given, as `[least, greatest]`. The
+    offsets are then found that meet the journals' `limits` and the `air_gap` criterion in every condition, with the
+    least change. It needs an `alignment` analysis."""
     margin: Annotated[float, Of(q.Kind("a margin", "", "10 %", least=0.001, plausible=0.9))] = 0.1
+    """The share of each limit that `adjust` keeps in hand, if it can."""
 
     def build(
         self, conditions: Mapping[str, Condition], machine: Machine, air_gap: float | None, document: Document

@@ -12,7 +12,7 @@ from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.links import Built, DampedSpec, Damping, Stiffness, matrix_of
-from rotorpm.files.specs.schema import ByKey, Of, Spec, listed
+from rotorpm.files.specs.schema import ByKey, Key, Of, Spec, listed
 from rotorpm.files.specs.tables import FromTable, TableEntry, read_table
 from rotorpm.machine.journals import Film, Journal, JournalLimits
 from rotorpm.numerics import Array
@@ -34,21 +34,41 @@ _TABLE = FromTable(
         )
         for letter, kind, names in (("k", q.STIFFNESS, "k"), ("c", q.DAMPING, "cdb"))
         for axes in _DIRECTIONS
-    }
+    },
+    {"speed": "The speed of the journal's own shaft."}
+    | {
+        letter + axes: f"The {name}: the force along {axes[0]} per {motion} along {axes[1]}."
+        + (f" Without it, `{letter}xx` holds both ways." if axes == "yy" else "")
+        for letter, name, motion in (("k", "stiffness", "displacement"), ("c", "damping", "velocity"))
+        for axes in _DIRECTIONS
+    },
 )
 
 
-class RowSpec(Spec):
+class RowSpec(Spec, title="Journal at one speed"):
+    """The coefficients of a journal at one speed, for a shaft that turns about +z. When it turns the other way, `xy`
+    and `yx` change sign."""
+
     speed: Annotated[float, Of(_SPEED)]
+    """The speed of the journal's own shaft. It must increase from row to row."""
     stiffness: Stiffness = Field(default_factory=dict)
+    """The stiffness at that speed. Name its directions, as in `{radial: ...}`."""
     damping: Damping = Field(default_factory=dict)
+    """The viscous damping at that speed. Name its directions, as in `{radial: ...}`."""
 
 
 class JournalLimitsSpec(Spec):
+    """Your limits on a journal under the steady loads. The `journal_limits` check fails where one is passed, in any
+    state of any analysis."""
+
     least_load: Annotated[float, Of(q.FORCE)] | None = None
+    """The least load with which it must carry the shaft's weight. Default: no limit."""
     greatest_load: Annotated[float, Of(q.FORCE.above_zero)] | None = None
+    """The greatest radial load that it may carry. Default: no limit."""
     pressure: Annotated[float, Of(_PRESSURE.above_zero)] | None = None
+    """The greatest mean pressure, which is the load over `diameter` times `length`. Default: no limit."""
     slope: Annotated[float, Of(SLOPE.above_zero)] | None = None
+    """The greatest angle between the shaft and the seat. Default: no limit."""
 
 
 BySpeed = Annotated[
@@ -56,8 +76,12 @@ BySpeed = Annotated[
     | Annotated[Any, _TABLE, Tag("<table>")],
     Discriminator(lambda written: "<table>" if isinstance(written, dict) else "<rows>"),
 ]
-_Offset = Annotated[dict[str, float], ByKey(dict.fromkeys("xy", q.TRAVEL), "y")]
-_Slope = Annotated[dict[str, float], ByKey(dict.fromkeys("xy", SLOPE), "y")]
+_Offset = Annotated[
+    dict[str, float], ByKey(Key("x y", q.TRAVEL, "The offset along that axis: x is to port, and y is up."), default="y")
+]
+_Slope = Annotated[
+    dict[str, float], ByKey(Key("x y", SLOPE, "How the seat moves along that axis, going forward."), default="y")
+]
 
 
 def one_or_each(entry: Any) -> Any:
@@ -69,15 +93,31 @@ def one_or_each(entry: Any) -> Any:
 
 
 class JournalSpec(DampedSpec):
+    """A radial bearing that joins a shaft to its seat, on the hull or on a body. At each speed it is a linear spring
+    and damper, for the steady load too; where the shaft rides in its clearance is not modelled."""
+
     type: Literal["journal"]
     stiffness: Stiffness = Field(default_factory=dict)
+    """Its stiffness at each of its places, in the directions that do not change with speed. For a rigid support give
+    1e14 N/m; more than 1e15 counts as that. Required, unless `by_speed` has one."""
     by_speed: BySpeed | None = None
+    """Its stiffness and damping against the speed, with straight lines between the rows. A direction stands either here
+    or beside this key. Default: the same at every speed."""
     outside: Literal["refuse", "hold"] | None = None
+    """What happens at a speed more than 0.25 % outside the rows of `by_speed`, which includes rest. `refuse` is an
+    error, and `hold` keeps the nearest row with a warning. Default: `refuse`."""
     seat_offset: one_or_each(_Offset) = Field(default_factory=dict)  # type: ignore[valid-type]
+    """How far the seat stands from the drawn axis. A list gives one value for each place. The journal's deflection in
+    results includes it."""
     seat_slope: one_or_each(_Slope) = Field(default_factory=dict)  # type: ignore[valid-type]
+    """How the seat rises going forward, as in a slope-bored bearing. A list gives one value for each place."""
     diameter: Annotated[float, Of(q.DIAMETER.above_zero)] | None = None
+    """The diameter of the bearing, for its mean pressure. Default: none, and no pressure is given."""
     length: Annotated[float, Of(q.Kind("a length of bearing", "m", "500 mm", plausible=10).above_zero)] | None = None
+    """The length of the bearing, for its mean pressure and for the height that a slope comes to across it. It does not
+    spread the support. Default: none."""
     limits: JournalLimitsSpec | None = None
+    """Your limits on its load, pressure and slope. Default: none."""
 
     def build(self, name: str, document: Document, parameters: Parameters) -> Built:
         common, film = self.common(name), self._film(document)

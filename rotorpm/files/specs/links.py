@@ -13,7 +13,7 @@ from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.bearings import read_bearing
 from rotorpm.files.specs.histories import FREQUENCY, Rows
-from rotorpm.files.specs.schema import ByKey, Included, Of, Place, Spec, Text, listed
+from rotorpm.files.specs.schema import ByKey, Included, Key, Of, Place, Spec, Text, listed
 from rotorpm.files.specs.tables import FromTable, read_table
 from rotorpm.machine.fitting.sampled import Sampled
 from rotorpm.machine.links import Link, Magnetic, Stop
@@ -34,15 +34,38 @@ _ENTRIES: dict[str, list[tuple[int, int]]] = {
 }
 
 
-def _by_direction(kind: q.Kind, per: str) -> ByKey:
-    def kind_of(row: int, column: int) -> q.Kind:
-        unit = {(0, 0): f"N{per}/m", (1, 1): f"N*m{per}/rad", (0, 1): f"N{per}/rad", (1, 0): f"N{per}"}[
-            row // 3, column // 3
-        ]
-        sized = kind if unit == kind.unit else replace(kind, unit=unit, example=f"2 M{unit}")
-        return sized.not_negative if row == column else sized
+def _by_direction(kind: q.Kind, per: str, motion: str, title: str) -> ByKey:
+    def in_unit(unit: str) -> q.Kind:
+        return replace(kind, unit=unit, example=f"2 M{unit}")
 
-    return ByKey({key: kind_of(*entries[0]) for key, entries in _ENTRIES.items()}, default="z")
+    def coupling(force_turns: bool, motion_turns: bool) -> str:
+        turns = (force_turns, motion_turns)
+        return " ".join(key for key, ((i, j), *_) in _ENTRIES.items() if i != j and (i > 2, j > 2) == turns)
+
+    turning = in_unit(f"N*m{per}/rad")
+    return ByKey(
+        Key("x y z", kind.not_negative, f"The force along that axis, per {motion} along it."),
+        Key("rx ry rz", turning.not_negative, f"The moment about that axis, per angular {motion} about it."),
+        Key("radial", kind.not_negative, "The same value for `x` and `y`, in place of those keys."),
+        Key("tilt", turning.not_negative, "The same value for `rx` and `ry`, in place of those keys."),
+        Key(coupling(False, False), kind, f"The force along the first axis, per {motion} along the second."),
+        Key(
+            coupling(False, True),
+            in_unit(f"N{per}/rad"),
+            f"The force along the first axis, per angular {motion} about the second.",
+        ),
+        Key(
+            coupling(True, False),
+            in_unit(f"N{per}"),
+            f"The moment about the first axis, per {motion} along the second.",
+        ),
+        Key(coupling(True, True), turning, f"The moment about the first axis, per angular {motion} about the second."),
+        default="z",
+        title=title,
+        description=f"The entries of a link's 6 × 6 matrix, in the machine's axes. The force on the first part of "
+        f"`between` is minus this matrix times its {motion} relative to the second. A cross term names the force and "
+        "then the motion, and its twin is not set with it.",
+    )
 
 
 def matrix_of(terms: dict[str, float]) -> Array:
@@ -56,8 +79,8 @@ def matrix_of(terms: dict[str, float]) -> Array:
     return matrix
 
 
-Stiffness = Annotated[dict[str, float], _by_direction(q.STIFFNESS, "")]
-Damping = Annotated[dict[str, float], _by_direction(q.DAMPING, "*s")]
+Stiffness = Annotated[dict[str, float], _by_direction(q.STIFFNESS, "", "displacement", "Stiffness by direction")]
+Damping = Annotated[dict[str, float], _by_direction(q.DAMPING, "*s", "velocity", "Damping by direction")]
 LossFactor = Annotated[float, Of(q.Kind("a loss factor", "", "5 %", least=0, plausible=2))]
 DampingRatio = Annotated[float, Of(q.Kind("a damping ratio", "", "5 %", least=0, plausible=2))]
 _RATIO, _LOSS = (
@@ -75,7 +98,13 @@ _DYNAMIC = Rows(
                 (q.STIFFNESS, _RATIO), ("stiffness", "dynamic stiffness", "k", "ratio", "stiffness ratio")
             ),
             "loss_factor": Wanted((_LOSS,), ("loss factor", "eta", "η", "tan delta")),
-        }
+        },
+        {
+            "frequency": "The frequency of each row.",
+            "stiffness": "The dynamic stiffness, or its ratio to the static one. A link that is stiff in several "
+            "directions needs the ratio.",
+            "loss_factor": "The loss factor at that frequency.",
+        },
     ),
 )
 _FORCE_TABLE = FromTable(
@@ -90,8 +119,30 @@ _FORCE_TABLE = FromTable(
             (q.FORCE,), ("force", "axial force", "fz", "f", "load", "thrust", "kraft", "力"), akin=("сила", "荷重")
         ),
     },
+    {
+        "displacement": "The axial displacement of the rotor. One side alone is mirrored, and a loop of loading and "
+        "unloading is averaged.",
+        "force": "The axial force at that displacement, in either sign convention.",
+        "noise": "The scatter of the measured forces, by which the curve is smoothed. Default: no smoothing.",
+        "radial_clearance": "The radial air gap. With it the link gets Earnshaw's sideways pull, but no moments. "
+        "Required in a spatial machine, and refused in any other.",
+    },
     noise=Of(q.FORCE.above_zero),
     radial_clearance=Of(q.TRAVEL.above_zero),
+)
+_OFFSET = ByKey(Key("x y z", q.TRAVEL, "The rotor's offset from the stator along that axis."))
+_TILT = ByKey(Key("rx ry", q.ANGLE, "The rotor's tilt about that axis, by the right-hand rule."))
+_CLEARANCE = ByKey(
+    *(
+        Key(side, q.TRAVEL.not_negative, f"The free travel of the first part {way}. Default: no stop that way.")
+        for side, way in {
+            "axial": "each way along z, in place of `ahead` and `astern`",
+            "ahead": "toward +z",
+            "astern": "toward -z",
+            "radial": "from the axis, in any sideways direction",
+        }.items()
+    ),
+    default="axial",
 )
 
 
@@ -106,9 +157,13 @@ class Built:
 
 class LinkSpec(Spec):
     between: Annotated[list[Text], Field(min_length=2, max_length=2)]
+    """The two things that it joins: bodies, shafts, disks, structures or their points (as in `raft.seat`), `hull` or
+    `sea`. Only a force into `hull` counts as transmitted."""
     at: (
         Annotated[list[Annotated[Point, Place()]], Field(min_length=1, max_length=200), BeforeValidator(listed)] | None
     ) = None
+    """Where it stands, in the machine's axes. Each entry of a list places one whole link, so a single point is `[[0 m,
+    -1 m, 2 m]]`. Default: at its disk, or else at its point of a structure, or at the centre of its first body."""
 
     def common(self, name: str) -> dict[str, Any]:
         return {"name": name, "between": tuple(self.between), "at": tuple(self.at or ())}
@@ -119,8 +174,14 @@ class LinkSpec(Spec):
 
 class DampedSpec(LinkSpec):
     damping: Damping = Field(default_factory=dict)
+    """Its viscous damping, at each of its places."""
     loss_factor: LossFactor = 0.0
+    """Its hysteretic damping, as a share of its stiffness. Steady responses take it exactly; modes and transients take
+    the viscous damping that gives each mode the same decay."""
     damping_ratio: DampingRatio = 0.0
+    """Viscous damping as a share of the critical, in place of `damping`, in each direction in which the link restores.
+    It refers to the link's loaded stiffness and the reduced mass of the two parts, so it is a mode's damping ratio only
+    for one mass on one link."""
 
     def common(self, name: str) -> dict[str, Any]:
         self.one_of("damping", "damping_ratio", required=False)
@@ -132,9 +193,16 @@ class DampedSpec(LinkSpec):
 
 
 class SpringSpec(DampedSpec):
+    """A linear spring, a damper, or both, such as a mount or a thrust block. It has no length and no mass, and its
+    damping does not turn with a shaft."""
+
     type: Literal["spring", "damper"]
     stiffness: Stiffness = Field(default_factory=dict)
+    """Its static stiffness, at each of its places. Required, unless it has only `damping`."""
     dynamic: Annotated[Any, _DYNAMIC] = None
+    """How a mount stiffens and loses energy with frequency, in place of `loss_factor`. Steady loads rest on the static
+    `stiffness`. Steady responses refuse a frequency outside the rows, and modes and transients take a passive fit to
+    them. Default: the same at every frequency."""
 
     def build(self, name: str, document: Document, parameters: Parameters) -> Built:
         if not self.stiffness and (self.loss_factor or self.damping_ratio or not self.damping):
@@ -165,11 +233,19 @@ class SpringSpec(DampedSpec):
 
 
 class MagneticSpec(DampedSpec):
+    """A permanent-magnet bearing, with its whole nonlinear force. The first part of `between` carries the rotor, and
+    the second the stator. The eddy currents of its conductors add to any damping given here."""
+
     type: Literal["magnetic"]
     bearing: Included | None = None
+    """Its rings. The bearing's origin stands at the link's place. Required, or else `table`."""
     table: Annotated[Any, _FORCE_TABLE] = None
-    offset: Annotated[dict[str, float], ByKey(dict.fromkeys("xyz", q.TRAVEL))] = Field(default_factory=dict)
-    tilt: Annotated[dict[str, float], ByKey(dict.fromkeys(("rx", "ry"), q.ANGLE))] = Field(default_factory=dict)
+    """A measured curve of axial force against displacement, as the rig wrote it. It must include the assembled
+    position, 0. Required, or else `bearing`."""
+    offset: Annotated[dict[str, float], _OFFSET] = Field(default_factory=dict)
+    """How far the rotor stands from the stator's centre as installed, before any load deflects the link."""
+    tilt: Annotated[dict[str, float], _TILT] = Field(default_factory=dict)
+    """How the rotor leans in the stator as installed. It needs a spatial machine, as does a sideways offset."""
 
     def build(self, name: str, document: Document, parameters: Parameters) -> Built:
         self.one_of("bearing", "table")
@@ -189,12 +265,15 @@ class MagneticSpec(DampedSpec):
 
 
 class StopSpec(LinkSpec):
+    """A backup bearing or an end stop. It pushes, and never pulls, once the link's deflection passes a clearance."""
+
     type: Literal["stop"]
-    clearance: Annotated[
-        dict[str, float], ByKey(dict.fromkeys(("axial", "ahead", "astern", "radial"), q.TRAVEL.not_negative), "axial")
-    ]
+    clearance: Annotated[dict[str, float], _CLEARANCE]
+    """How far the first part moves from its drawn place, relative to the second, before it touches."""
     stiffness: Annotated[float, Of(q.STIFFNESS.above_zero)]
+    """The stiffness of the contact, once it touches."""
     damping: Annotated[float, Of(q.DAMPING.not_negative)] = 0.0
+    """The viscous damping of the contact, while it touches. `nonlinear_response` leaves it out, with a warning."""
 
     def build(self, name: str, document: Document, parameters: Parameters) -> Built:
         sides = dict(self.clearance)

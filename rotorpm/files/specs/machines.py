@@ -15,10 +15,11 @@ from rotorpm.files.specs.gears import GearSpec, TorsionSpringSpec, anchored, che
 from rotorpm.files.specs.hulls import HullSpec
 from rotorpm.files.specs.journals import JournalSpec
 from rotorpm.files.specs.links import MagneticSpec, SpringSpec, StopSpec
-from rotorpm.files.specs.schema import ByKey, Format, Of, Place, Spec, Text, by_type, parse
+from rotorpm.files.specs.schema import ByKey, Format, Key, Of, Place, Spec, Text, by_type, parse
 from rotorpm.files.specs.seatings import Seatings
 from rotorpm.files.specs.shafts import MAX_PARTS, MassSpec, ShaftSpec
 from rotorpm.files.specs.structures.checks import check_link
+from rotorpm.files.specs.structures.frames import Inertia
 from rotorpm.files.specs.structures.spec import StructureSpec
 from rotorpm.files.specs.torsion_limits import TorsionLimitSpec, limited
 from rotorpm.machine.description import Machine
@@ -46,18 +47,30 @@ if TYPE_CHECKING:
 else:
     AnyLink = by_type("link", LINKS)
 Freedom = Literal["x", "y", "z", "rx", "ry", "rz"]
+_ADDED_INERTIA = ByKey(Key("x y z", q.INERTIA.not_negative, "The added moment of inertia about that axis."))
 
 
 class BodySpec(MassSpec):
+    """A rigid body, such as a raft, a housing or a rigid rotor."""
+
     mass: Annotated[float, Of(q.MASS.above_zero)] | None = None
+    """Its dry mass, which has weight. Required, unless it has a `polar_inertia`."""
     polar_inertia: Annotated[float, Of(q.INERTIA.above_zero)] | None = None
+    """Its moment of inertia about z, for a body that spins and moves in no other way, as in a torsional model. It then
+    takes no other key but `center`. Default: none."""
     center: Annotated[Point, Place()] = ORIGIN
-    inertia: Annotated[dict[str, float], ByKey(dict.fromkeys("xyz", q.INERTIA.above_zero))] | None = None
-    added_inertia: Annotated[dict[str, float], ByKey(dict.fromkeys("xyz", q.INERTIA.not_negative))] = Field(
-        default_factory=dict
-    )
+    """Where its centre of mass stands."""
+    inertia: Inertia | None = None
+    """Its principal moments of inertia. One that spins needs the same about x and y. Required where it can rotate, and
+    so not in an axial machine."""
+    added_inertia: Annotated[dict[str, float], _ADDED_INERTIA] = Field(default_factory=dict)
+    """The moments of inertia of the water that turns with it."""
     freedoms: Annotated[list[Freedom], Field(min_length=1)] | None = None
+    """The motions that it has, such as `[y, z]`. It is held in the others. Default: all that the machine's `motion`
+    keeps."""
     spins: bool = False
+    """Whether it turns with the shaft about z, as a rigid rotor does. It then has its gyroscopic moment, and can take a
+    torque."""
 
     def build(self, name: str) -> Body:
         if self.polar_inertia:
@@ -88,19 +101,41 @@ class BodySpec(MassSpec):
 
 
 class MachineSpec(Spec):
+    """A machine: its bodies, shafts and structures, and the links between them and to the hull. It needs at least one
+    part. The names `hull` and `sea` are taken by the two things that stand still."""
+
     format: Format = 1
+    """The version of the file format."""
     name: Text = "machine"
+    """What the machine is called in results and reports."""
     parameters: dict[str, Any] = Field(default_factory=dict)
+    """Named values that the quantities of this file may use in expressions. A parameter of an outer file replaces one
+    of the same name, and one that nothing uses is an error."""
     motion: Literal["axial", "spatial", "torsional"]
+    """Which freedoms are kept. `spatial` gives every node all six, `axial` keeps only the motion along z, and
+    `torsional` only the rotation about z. An axial model cannot check sideways stability."""
     speed_of: Text | None = None
+    """In a geared machine, the part whose speed is meant by the scenario's `speed`, by every range of `speeds`, by
+    `rated_speed` and in results. Default: the slowest shaft."""
     rated_speed: Annotated[float, Of(q.SHAFT_SPEED.above_zero)] | None = None
+    """The speed of full power. A torsion limit from a `tensile_strength` depends on it, and no continuous limit may be
+    passed there. Default: none."""
     bodies: Annotated[dict[str, BodySpec], Field(max_length=MAX_PARTS)] = Field(default_factory=dict)
+    """The rigid bodies, by name."""
     shafts: Annotated[dict[str, ShaftSpec], Field(max_length=MAX_PARTS)] = Field(default_factory=dict)
+    """The flexible shafts, by name."""
     structures: Annotated[dict[str, StructureSpec], Field(max_length=20)] = Field(default_factory=dict)
+    """The rafts, housings and pieces of hull that bend, by name."""
     links: Annotated[dict[str, AnyLink], Field(max_length=MAX_PARTS)] = Field(default_factory=dict)
+    """The bearings, springs, stops and other links, by name. Each needs its `type`."""
     hull: HullSpec | None = None
+    """How the hull gives way under its seatings. Default: a rigid hull."""
     torsion_limits: dict[str, TorsionLimitSpec] = Field(default_factory=dict)
+    """The limits on torsional vibration, by the name of a shaft or of a link that passes a torque."""
     softening: bool | None = None
+    """Whether the axial force in the shafts changes their bending stiffness, in a spatial machine. Write `true` where a
+    step would disturb a study. Buckling is judged either way. Default: it counts once the force reaches 1 % of the
+    buckling load, below which no frequency moves by more than 0.5 %."""
 
 
 def read_machine(

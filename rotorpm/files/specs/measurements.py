@@ -12,11 +12,19 @@ from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.histories import FREQUENCY, TIME
-from rotorpm.files.specs.schema import Of, parameters_of
+from rotorpm.files.specs.schema import AS_ITS_KEY, SCALAR, Of, parameters_of
 from rotorpm.files.specs.tables import FromTable, read_table
 from rotorpm.numerics import Array
 
-_TABLE = FromTable({"place": Wanted((q.NUMBER,), ()), "value": Wanted((q.NUMBER,), ())})
+_TABLE = FromTable(
+    {"place": Wanted((q.NUMBER,), ()), "value": Wanted((q.NUMBER,), ())},
+    {
+        "place": "Where each value was measured, such as its displacement, frequency or time. Default: the column "
+        "named as the curve's own axis, or the only one whose unit fits.",
+        "value": "What was measured there. Default: the column named as the curve, or `measured` or `value`, or the "
+        "only one whose unit fits.",
+    },
+)
 _PLACE_NAMES = {
     "s": TIME.names,
     "Hz": FREQUENCY.names,
@@ -36,6 +44,9 @@ class AnyQuantity(Of):
         value = self.kind.evaluate(str(written), parameters_of(info))
         return f"{value.number!r} {value.units}".strip()
 
+    def schema(self) -> dict[str, Any]:
+        return dict(AS_ITS_KEY)
+
 
 class Data(Of):
     """Rows of [place, value], or a table."""
@@ -53,8 +64,9 @@ class Data(Of):
         return written
 
     def schema(self) -> dict[str, Any]:
-        row = {"type": "array", "items": {"type": ["string", "number"]}, "minItems": 2, "maxItems": 2}
-        return {"anyOf": [{"type": "array", "items": row}, _TABLE.schema()]}
+        row = {"type": "array", "items": SCALAR, "minItems": 2, "maxItems": 2}
+        rows = {"type": "array", "items": row, "takes": "rows of [place, value] (bare number: SI)"}
+        return {"anyOf": [rows, _TABLE.schema()]}
 
 
 @dataclass(frozen=True, eq=False)

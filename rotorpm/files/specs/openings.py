@@ -18,10 +18,17 @@ Along = Annotated[float, Of(q.LENGTH)]
 
 
 class FlangesSpec(Spec):
+    """A coupling that is opened: a link, or a place along a shaft. Its sag is how far the forward flange stands above
+    the aft one, and its gap how much wider they stand apart at the bottom than at the top."""
+
     diameter: Annotated[float, Of(q.DIAMETER.above_zero)]
+    """The diameter at which the gap is measured."""
     link: Text | None = None
+    """The link between two shafts that is opened. Required, or else `shaft`."""
     shaft: Text | None = None
+    """The shaft that is cut. Required, or else `link`."""
     at: Along | None = None
+    """Where along z the shaft is cut. A disk there is shared equally between the two flanges. Required with `shaft`."""
 
     def check(self, machine: Machine) -> None:
         self.one_of("link", "shaft")
@@ -38,11 +45,17 @@ class FlangesSpec(Spec):
             raise RotorpmError(f"link {self.link} is no coupling, which joins two parts sideways at one place")
 
 
-class PropSpec(Spec):
+class PropSpec(Spec, title="Temporary support"):
+    """A rigid support that holds a length of shaft while the couplings are open."""
+
     shaft: Text
+    """The shaft that it holds."""
     at: Along
+    """Where it stands along z."""
     offset: Annotated[float, Of(q.TRAVEL)] = 0.0
+    """The height above the drawn axis at which it holds the shaft."""
     stands_on: Text = HULL
+    """What it stands on: the hull, or a body."""
 
     def check(self, machine: Machine) -> None:
         _shaft(machine, self.shaft).check_reaches("the support", self.at)
@@ -51,9 +64,15 @@ class PropSpec(Spec):
 
 
 class OpeningSpec(Spec):
+    """Takes the bolts out of some couplings together, for their gap and sag. The shaft is then at rest, and only the
+    loads `gravity`, `buoyancy` and `force` act; a jack is a `force`."""
+
     couplings: Annotated[dict[str, FlangesSpec], Field(min_length=1, max_length=20)]
+    """The couplings that are opened, by names of your choice."""
     supports: Annotated[dict[str, PropSpec], Field(max_length=20)] = Field(default_factory=dict)
+    """The temporary supports, by name. A length of shaft with fewer than two journals needs them."""
     condition: Text = ""
+    """The condition in which they are opened. Default: the installation's `true_in`, or else the first."""
 
     def check(self, machine: Machine, document: Document) -> None:
         for group in ("couplings", "supports"):

@@ -32,17 +32,33 @@ _OPEN_WATER = FromTable(
         "thrust_coefficient": Wanted((replace(q.NUMBER, plausible=3),), ("KT", "thrust coefficient")),
         "torque_coefficient": Wanted((replace(q.NUMBER, plausible=3),), ("KQ", "torque coefficient"), required=False),
     },
+    {
+        "advance_ratio": "The advance ratio J.",
+        "thrust_coefficient": "The thrust coefficient KT.",
+        "torque_coefficient": "The torque coefficient KQ. A column headed `10KQ` is divided by ten. Without it, the "
+        "propeller has no torque.",
+        "blades": "The number of blades. Required.",
+        "diameter": "The diameter of the propeller. Required.",
+    },
     blades=Whole(1, 50),
     diameter=Of(q.DIAMETER.above_zero),
 )
 
 
-class SeriesSpec(Spec):
+class SeriesSpec(Spec, title="Propeller series"):
+    """A propeller of the Wageningen B series."""
+
     name: Literal["wageningen_b", "wageningen_four_quadrant"]
+    """`wageningen_b` holds for running ahead, up to zero thrust. `wageningen_four_quadrant` holds for any direction of
+    shaft and ship, but has only 13 screws; its error lists them."""
     blades: Blades
+    """The number of blades, from 2 to 7 for `wageningen_b`."""
     diameter: Annotated[float, Of(q.DIAMETER.above_zero)]
+    """The diameter of the propeller."""
     pitch_ratio: Annotated[float, Of(q.NUMBER)]
+    """The pitch over the diameter, P/D, from 0.5 to 1.4."""
     area_ratio: Annotated[float, Of(q.NUMBER)]
+    """The expanded blade area over that of the disc, AE/A0, from 0.3 to 1.05."""
 
 
 class _Switch(Of):
@@ -60,18 +76,36 @@ class _Switch(Of):
 
 
 class PropellerSpec(BladeSpec):
+    """A propeller whose mean thrust, torque and damping follow from its open-water curves, at the shaft's speed and the
+    ship's. It is quasi-steady, and needs the scenario's `speed`."""
+
     type: Literal["propeller"]
     series: SeriesSpec | None = None
+    """A propeller of a published series. Required, or else `open_water`."""
     open_water: Annotated[Any, _OPEN_WATER] = None
+    """The propeller's own open-water curves, for running ahead. They are never extrapolated. Required, or else
+    `series`."""
     ship_speed: Annotated[
         Any, History(_SHIP_SPEED, "ship speed", "speed", "v", "vs", "stw", "speed through water", "航速")
     ]
+    """The ship's speed through the water, positive ahead. It is given, and does not follow from the thrust."""
     speed_curve: Annotated[Any, Rows(q.SHAFT_SPEED, _SHIP_SPEED)] = None
+    """The ship's steady speed against that of the propeller's shaft, for analyses over speed and for conditions.
+    Default: the two stay in proportion, as they are at the start."""
     wake_fraction: Annotated[float, Of(q.Kind("a wake fraction", "", "0.25", least=-0.2, plausible=0.9))] = 0.0
+    """Taylor's wake fraction w: the speed of advance is the ship's times (1 - w)."""
     water_density: Annotated[float, Of(replace(q.DENSITY, least=500, plausible=2000))] = 1025.0
+    """The density of the water."""
     damping: Annotated[Any, _Switch(q.DAMPING.not_negative)] = True
+    """The axial damping of the propeller to the sea. `true` takes -dT/dVa from the curves, a value replaces that, and
+    `false` turns it off, together with the damping in torsion."""
     torque_harmonics: Annotated[list[Harmonic], Field(max_length=50)] = Field(default_factory=list)
+    """How the torque pulses at the blade rate, at twice that, and so on, as shares of the mean torque. `harmonics` are
+    those of the thrust alone."""
     torque_damping: Annotated[Any, _Switch(TORSIONAL_DAMPING)] = None
+    """The damping of the propeller in torsion. `true` takes the slope of its torque against the shaft speed, or zero
+    where that is negative; a value replaces that, and `false` turns it off. Default: `true`, unless `damping` is
+    `false`."""
 
     @property
     def needs_speed(self) -> bool:
@@ -125,19 +159,34 @@ class PropellerSpec(BladeSpec):
         )
 
 
+_SPECTRUM = Rows(
+    q.FREQUENCY.above_zero,
+    _DENSITY,
+    table=FromTable(
+        {"frequency": FREQUENCY, "density": Wanted((_DENSITY,), ("psd", "density", "spectrum"))},
+        {
+            "frequency": "The frequency of each row. A row at 0 Hz is skipped.",
+            "density": "The one-sided power spectral density of the force.",
+        },
+    ),
+)
+
+
 class BroadbandSpec(PointSpec):
+    """A random force of a given spectrum, such as that of turbulence on the propeller. Several are independent of each
+    other."""
+
     type: Literal["broadband"]
-    spectrum: Annotated[
-        Any,
-        Rows(
-            q.FREQUENCY.above_zero,
-            _DENSITY,
-            table=FromTable({"frequency": FREQUENCY, "density": Wanted((_DENSITY,), ("psd", "density", "spectrum"))}),
-        ),
-    ]
+    spectrum: Annotated[Any, _SPECTRUM]
+    """The one-sided power spectral density of the force, whose integral is the square of its rms. It is straight on
+    logarithmic axes between the rows, and nothing outside them."""
     direction: Axis = "z"
+    """The axis along which the force acts."""
     seed: Annotated[int, Whole(0, 2**32)] = 0
+    """Chooses the random signal of a transient. The same seed and name give the same signal."""
     at_speed: AtSpeed | None = None
+    """The speed of its own shaft at which the spectrum holds. The force then follows the square of the speed, and so
+    its density the fourth power. Default: it is the same at every speed."""
 
     @property
     def needs_speed(self) -> bool:
@@ -165,22 +214,38 @@ class BroadbandSpec(PointSpec):
 
 
 class ShockSpec(LoadSpec):
+    """One pulse of acceleration of the whole hull, which only a transient sees. Motions in the results are then
+    relative to the hull."""
+
     type: Literal["shock"]
     peak: Annotated[float, Of(q.ACCELERATION)]
+    """The peak acceleration of the hull, positive along `direction`. Here `g` is gravity, as in `5 g`."""
     duration: Annotated[float, Of(q.TIME.above_zero)]
+    """The length of the whole pulse."""
     time: Time = 0.0
+    """When the pulse starts."""
     shape: Literal["half_sine", "full_sine", "rectangle", "triangle", "sawtooth"] = "half_sine"
+    """The shape of the acceleration in time. A `full_sine` leaves the hull at rest, a `triangle` peaks at its middle,
+    and a `sawtooth` at its end."""
     direction: Axis = "z"
+    """The axis along which the hull accelerates."""
 
     def build(self, name: str, document: Document, speed: Schedule) -> Load:
         return Shock(name=name, **{key: value for key, value in self if key != "type"})
 
 
 class PitchingSpec(LoadSpec):
+    """The ship pitches, so that the bow rises by amplitude · sin(2π t / period). This gives inertia forces, the
+    gyroscopic moment of what spins, and the share of weight that turns with the ship; a `gravity` load says which way
+    is down. Motions are relative to the hull. It counts for travel and air gap, but not as noise."""
+
     type: Literal["pitching"]
     amplitude: Annotated[float, Of(replace(q.ANGLE, plausible=math.radians(20)))]
+    """The angle of pitch, zero to peak."""
     period: Annotated[float, Of(q.TIME.above_zero)]
+    """The period of the pitching."""
     center: Annotated[Point, Place()] = ORIGIN
+    """A point on the athwartships axis about which the ship pitches, in the machine's axes."""
 
     def build(self, name: str, document: Document, speed: Schedule) -> Load:
         return Pitching(name=name, amplitude=self.amplitude, period=self.period, center=self.center)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator, Field
 
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
@@ -15,7 +15,7 @@ from rotorpm.files.specs import drives, loads, propellers, studies
 from rotorpm.files.specs.analyses import AnalysisSpec, AnyAnalysis, BearingAnalysisSpec, ComparingSpec, MeasurementSpec
 from rotorpm.files.specs.baselines import read_baselines
 from rotorpm.files.specs.bearings import Method, is_bearing, read_bearing
-from rotorpm.files.specs.criteria import SCHEMA, read_criteria
+from rotorpm.files.specs.criteria import read_criteria
 from rotorpm.files.specs.histories import History, schedule_of
 from rotorpm.files.specs.installation import ConditionSpec, InstallationSpec, read_installation
 from rotorpm.files.specs.loads import BuoyancySpec, LoadSpec, PointSpec, RippleSpec, UnbalanceSpec
@@ -74,28 +74,54 @@ def _typed_by_name(entries: Any) -> Any:
 Loads = Annotated[dict[str, AnyLoad], Field(max_length=MAX_ENTRIES), BeforeValidator(_typed_by_name)]
 
 
-class LoadedConditionSpec(ConditionSpec):
+class LoadedConditionSpec(ConditionSpec, title="Condition"):
+    """A state in which the line must be aligned, such as cold, running ahead or in ballast. It starts from the
+    scenario's speed and loads."""
+
     loads: Loads = Field(default_factory=dict)
+    """More loads, by name. One with the name of a scenario's load replaces it."""
 
 
 class ScenarioSpec(Spec):
+    """One run: a model, how it is loaded, and what is asked of it. It may have one study."""
+
     format: Format = 1
+    """The version of the file format."""
     name: Text = "scenario"
+    """The title of the report."""
     parameters: dict[str, Any] = Field(default_factory=dict)
+    """Named values that the quantities of this file may use in expressions. Each replaces one of the same name in the
+    model, and one that nothing uses is an error."""
     model: Included
+    """The machine; or a bearing, for the analyses that need no machine."""
     method: Method | None = None
+    """The force method of every bearing, which replaces their own `method`. Default: each bearing's own."""
     speed: Annotated[Any, History(q.SHAFT_SPEED, "shaft speed", "speed", "n", "rpm", "drehzahl", "转速")] = None
+    """The shaft speed, positive ahead, about +z. With gears it is that of the slowest shaft, or of the machine's
+    `speed_of`. Rows are joined by straight lines and the last value is held; steady analyses take the value at time 0.
+    Default: at rest, and a load that depends on the speed is refused where it needs one."""
     loads: Loads = Field(default_factory=dict)
+    """The loads on the machine, by name. An entry has the `type` of its name unless it says another."""
     conditions: Annotated[dict[str, LoadedConditionSpec], Field(max_length=MAX_ENTRIES)] = Field(default_factory=dict)
+    """The states in which the line must be aligned, by name. An `alignment` analysis judges each. Default: one, the
+    `working point`."""
     installation: InstallationSpec | None = None
+    """The chocks, settings and offsets with which the line is installed. Default: everything stands as drawn."""
     analyses: Annotated[
         dict[str, AnyAnalysis], Field(min_length=1, max_length=MAX_ENTRIES), BeforeValidator(_typed_by_name)
     ]
-    sweep: Annotated[Any, WithJsonSchema(studies.SWEEP_SCHEMA)] = None
+    """What to work out, by name. An entry has the `type` of its name unless it says another, and its name is that of
+    its result and its files."""
+    sweep: Any = None
+    """A study that runs every combination of some values. Default: none."""
     optimize: studies.OptimizeSpec | None = None
+    """A study that searches for the best design. Default: none."""
     tolerance: studies.ToleranceSpec | None = None
+    """A study that draws scattered inputs, and counts the failures. Default: none."""
     fit: studies.FitSpec | None = None
-    criteria: Annotated[dict[str, Any], WithJsonSchema(SCHEMA)] = Field(default_factory=dict)
+    """A study that adjusts values until the measurements agree. Default: none."""
+    criteria: dict[str, Any] = Field(default_factory=dict)
+    """Your own limits, which the verdict holds the run to beside its own checks."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,13 @@
-"""What the file formats are built from: a strict base model, typed quantities, and errors that name the line."""
+"""What the file formats are built from: a strict base model, typed quantities, and errors that name the line.
+
+A spec's docstring, and the text under each of its fields, are written for the user: `meanings.py` tells how.
+"""
 
 from collections.abc import Mapping
 from functools import reduce
 from operator import or_
 from threading import RLock
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from pydantic import (
@@ -15,7 +18,6 @@ from pydantic import (
     Tag,
     ValidationError,
     ValidationInfo,
-    WithJsonSchema,
     model_validator,
 )  # fmt: skip
 from pydantic_core import PydanticCustomError, core_schema
@@ -35,7 +37,9 @@ SPELLINGS = {
 }
 _SHOWN_ERRORS = 5
 _PARSING = RLock()  # pydantic builds a model at its first use, and meanwhile other threads see it without fields
-_SCALAR = {"type": ["string", "number"]}
+SCALAR = {"type": ["string", "number"]}
+AS_ITS_KEY = SCALAR | {"takes": "a quantity in the unit of what it sets (bare number: SI)"}
+PATH = {"type": "string", "takes": "the path of a file, relative to this one"}
 
 
 def at_key(key: str | int, cause: str) -> PydanticCustomError:
@@ -86,6 +90,26 @@ def parameters_of(info: ValidationInfo) -> Mapping[str, Any]:
     return (info.context or {}).get("parameters", {})
 
 
+def meant(value: dict[str, Any], meaning: str, default: str = "") -> dict[str, Any]:
+    """The schema of a key that is no field of a spec. `default` holds unless the meaning ends with its own."""
+    has_its_own = "Default: " in meaning or "Required" in meaning
+    return value | {"description": meaning if has_its_own or not default else f"{meaning} Default: {default}."}
+
+
+def mapping_of(properties: dict[str, Any], **keywords: Any) -> dict[str, Any]:
+    """The schema of a mapping with these keys and no others."""
+    return {"type": "object", "properties": properties, "additionalProperties": False, **keywords}
+
+
+def with_unit(kind: Kind) -> str:
+    """Its name, and what a bare number means."""
+    if kind.needs_unit:
+        return f"{kind.name} (unit required, as in `{kind.example}`)"
+    if kind.unit:
+        return f"{kind.name} (bare number: {kind.unit})"
+    return f"{kind.name} (bare number: 1 is 100 %)" if "%" in kind.example else f"{kind.name} (no unit)"
+
+
 class Of:
     """Marks a float as a quantity of this kind: Annotated[float, Of(LENGTH)]."""
 
@@ -96,7 +120,8 @@ class Of:
         return self.kind.read(written, parameters_of(info))
 
     def schema(self) -> dict[str, Any]:
-        return _SCALAR | {"description": f"{self.kind.name.capitalize()}, such as {self.kind.example}"}
+        """`takes` says in words what may be written, and becomes part of the description."""
+        return SCALAR | {"takes": with_unit(self.kind)}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         return core_schema.with_info_plain_validator_function(self.read)
@@ -122,13 +147,28 @@ class Whole(Of):
             raise RotorpmError(f"must be a whole number from {self.least} to {self.most:,}, got {number:g}")
         return round(number)
 
+    def schema(self) -> dict[str, Any]:
+        return SCALAR | {"takes": f"a whole number from {self.least} to {self.most:,}"}
+
+
+class Key(NamedTuple):
+    """Keys of a small mapping that are alike. Their `names` are apart by spaces."""
+
+    names: str
+    kind: Kind
+    meaning: str
+
 
 class ByKey(Of):
-    """A mapping whose keys each have a kind. A single value stands for the key `default`, if there is one."""
+    """A mapping whose keys each have a kind. A single value stands for the key `default`, if there is one.
 
-    def __init__(self, kinds: dict[str, Kind], default: str | None = None) -> None:
-        super().__init__(kinds[default] if default else next(iter(kinds.values())))
-        self.kinds, self.default = kinds, default
+    One with a `title` and a `description` is described once, for all the places that take it.
+    """
+
+    def __init__(self, *keys: Key, default: str | None = None, **about: str) -> None:
+        self.keys, self.default, self.about = keys, default, about
+        self.kinds = {name: key.kind for key in keys for name in key.names.split()}
+        super().__init__(self.kinds[default] if default else keys[0].kind)
 
     def read(self, written: Any, info: ValidationInfo) -> dict[str, float]:
         if not isinstance(written, dict):
@@ -142,12 +182,12 @@ class ByKey(Of):
         return {key: self.entry(key, value, info, self.kinds[key]) for key, value in written.items()}
 
     def schema(self) -> dict[str, Any]:
-        mapping = {
-            "type": "object",
-            "properties": {key: Of(kind).schema() for key, kind in self.kinds.items()},
-            "additionalProperties": False,
-        }
-        return {"anyOf": [super().schema(), mapping]} if self.default else mapping
+        mapping = mapping_of(
+            {name: meant(Of(key.kind).schema(), key.meaning, "0") for key in self.keys for name in key.names.split()}
+        )
+        mapping |= self.about
+        single = SCALAR | {"takes": f"{with_unit(self.kind)} for `{self.default}` alone"}
+        return {"anyOf": [single, mapping]} if self.default else mapping
 
 
 class Place(Of):
@@ -164,7 +204,26 @@ class Place(Of):
         return tuple(self.entry(index, value, info) for index, value in enumerate(written))
 
     def schema(self) -> dict[str, Any]:
-        return {"anyOf": [super().schema(), {"type": "array", "items": _SCALAR, "minItems": 3, "maxItems": 3}]}
+        point = {"type": "array", "items": SCALAR, "minItems": 3, "maxItems": 3}
+        return {"anyOf": [SCALAR, point], "takes": "a length along z, or a point `[x, y, z]` (bare number: m)"}
+
+
+_RANGE = mapping_of(
+    {
+        "start": meant(AS_ITS_KEY, "The first and lowest value. Required."),
+        "stop": meant(AS_ITS_KEY, "The last and highest value, which is included. Required."),
+        "points": meant(SCALAR | {"takes": "a whole number from 2"}, "How many values there are.", "as its key says"),
+        "spacing": meant(
+            {"enum": ["linear", "log"]},
+            "Whether the values are apart by equal steps or by equal ratios.",
+            "as its key says",
+        ),
+    },
+    required=["start", "stop"],
+    title="Range",
+    description="Values from one end to the other. An analysis may add points to a range at its resonances, which it "
+    "never does to a list.",
+)
 
 
 class Values(Of):
@@ -202,10 +261,9 @@ class Values(Of):
         return Spread(start=start, stop=stop, points=points, spacing=spacing)
 
     def schema(self) -> dict[str, Any]:
-        single = super().schema()
-        limits = {"start": single, "stop": single, "points": _SCALAR, "spacing": {"enum": ["linear", "log"]}}
-        span = {"type": "object", "properties": limits, "required": ["start", "stop"], "additionalProperties": False}
-        return {"anyOf": [single, {"type": "array", "items": single}, span]}
+        usual = f"{self.points} points, {self.spacing} spacing"
+        takes = f"{with_unit(self.kind)}, a list of them, or a range (by default of {usual})"
+        return {"anyOf": [SCALAR, {"type": "array", "items": SCALAR}, _RANGE], "takes": takes}
 
 
 class Spread(dict[str, Any]):
@@ -240,9 +298,7 @@ def listed(written: Any) -> Any:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
-Included = Annotated[
-    dict[str, Any], WithJsonSchema({"type": ["string", "object"], "description": "A path, or the same mapping inline"})
-]
+Included = dict[str, Any]  # the content of a file that is named, or the same mapping inline
 Format = Annotated[Literal[1], BeforeValidator(_format)]
 
 

@@ -10,7 +10,7 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.specs.links import LossFactor
-from rotorpm.files.specs.schema import ByKey, Of, Spec, Whole
+from rotorpm.files.specs.schema import SCALAR, ByKey, Key, Of, Spec, Whole
 from rotorpm.machine.beam import MAX_ELEMENTS
 from rotorpm.machine.parts import Body, Layer, Section, Shaft, Sleeve
 from rotorpm.progress import warn
@@ -31,7 +31,14 @@ class Ends(Of):
         return tuple(self.entry(index, value, info) for index, value in enumerate(written))
 
     def schema(self) -> dict[str, Any]:
-        return {"anyOf": [super().schema(), {"type": "array", "items": super().schema(), "minItems": 2, "maxItems": 2}]}
+        taper = {
+            "type": "array",
+            "items": SCALAR,
+            "minItems": 2,
+            "maxItems": 2,
+            "takes": "`[aft, forward]` for a taper",
+        }
+        return {"anyOf": [super().schema(), taper]}
 
 
 Diameter = Annotated[Any, Ends(q.PART_DIAMETER)]
@@ -43,10 +50,16 @@ def _sizes(diameter: float | tuple[float, float], bore: float | tuple[float, flo
     return {"diameter": outer[0], "bore": inner[0], "flare": (outer[1] - outer[0], inner[1] - inner[0])}
 
 
+_ADDED_MASS = ByKey(
+    Key("x y z", q.MASS.not_negative, "The added mass in a motion along that axis."),
+    Key("radial", q.MASS.not_negative, "The added mass along both x and y, in place of those keys."),
+    default="z",
+)
+
+
 class MassSpec(Spec):
-    added_mass: Annotated[
-        dict[str, float], ByKey(dict.fromkeys(("x", "y", "z", "radial"), q.MASS.not_negative), "z")
-    ] = Field(default_factory=dict)
+    added_mass: Annotated[dict[str, float], _ADDED_MASS] = Field(default_factory=dict)
+    """The mass of the water that moves with it, which has inertia and no weight."""
 
     def added(self, inertia: tuple[float, ...]) -> tuple[float, ...]:
         mass = self.added_mass
@@ -61,12 +74,22 @@ class MassSpec(Spec):
 
 
 class DiskSpec(MassSpec):
+    """A rigid part that is fixed to a shaft and spins with it, such as a propeller, a flange or a bearing's rotor.
+    Links and loads can name it."""
+
     at: Annotated[float, Of(q.LENGTH)]
+    """Where it stands along z, in the machine's axes."""
     mass: Annotated[float, Of(q.MASS.not_negative)] = 0.0
+    """Its dry mass, which has weight. Required, unless it has a `polar_inertia` alone."""
     polar_inertia: Inertia = 0.0
+    """Its moment of inertia about the shaft's axis, which gives its gyroscopic moment. It is at most twice the
+    diametral one, if that is given."""
     diametral_inertia: Inertia = 0.0
+    """Its moment of inertia about a diameter. Give it and the mass before you trust the lateral modes."""
     added_polar_inertia: Inertia = 0.0
+    """The moment of inertia about the shaft's axis of the water that turns with it."""
     added_diametral_inertia: Inertia = 0.0
+    """The moment of inertia about a diameter of the water that tilts with it."""
 
     def build(self, name: str) -> Body:
         if "mass" not in self.model_fields_set and (self.diametral_inertia or not self.polar_inertia):
@@ -81,13 +104,23 @@ class DiskSpec(MassSpec):
         return Body(name=name, mass=self.mass, center=(0.0, 0.0, self.at), inertia=inertia, added=added, spins=True)
 
 
-class ShaftMaterialSpec(Spec):
+class ShaftMaterialSpec(Spec, title="Elastic material"):
+    """The material of a shaft, a sleeve or a frame of beams."""
+
     density: Annotated[float, Of(q.DENSITY.above_zero)]
+    """Its density."""
     youngs_modulus: Annotated[float, Of(q.MODULUS)]
+    """Its Young's modulus, E."""
     shear_modulus: Annotated[float, Of(q.MODULUS)] | None = None
+    """Its shear modulus, G. Required, or else `poisson_ratio`."""
     poisson_ratio: Annotated[float, Of(q.Kind("a Poisson ratio", "", "0.3", least=0, plausible=0.5))] | None = None
+    """Its Poisson ratio, from which the shear modulus follows. Required, or else `shear_modulus`."""
     loss_factor: LossFactor = 0.0
+    """Its hysteretic damping, which is twice the damping ratio at a resonance. In a shaft it acts in the turning
+    material, so it drives a forward whirl that is slower than the shaft."""
     yield_strength: Annotated[float, Of(_STRENGTH)] | None = None
+    """The von Mises stress above which the `shaft` check fails. A frame takes none. Default: the check warns above 0.1
+    % of Young's modulus, and fails above 0.4 %."""
 
     def properties(self) -> dict[str, Any]:
         self.one_of("shear_modulus", "poisson_ratio")
@@ -102,20 +135,38 @@ class ShaftMaterialSpec(Spec):
 
 
 class SectionSpec(Spec):
+    """A length of shaft that is a cylinder or a cone."""
+
     length: Annotated[float, Of(q.Kind("a length of shaft", "m", "12 m", least=1e-4, plausible=200))]
+    """Its length along z."""
     diameter: Diameter
+    """Its outer diameter."""
     bore: Bore = 0.0
+    """The diameter of its bore."""
     elements: Annotated[int, Whole(1, MAX_ELEMENTS)] | None = None
+    """The number of beam elements in it. Default: enough for an error of 0.05 % at the highest frequency that is asked
+    for."""
     material: ShaftMaterialSpec | None = None
+    """The material of this section. Default: the shaft's."""
 
 
 class SleeveSpec(Spec):
+    """A liner or a sleeve on a shaft, which may run over any number of its sections."""
+
     start: Annotated[float, Of(q.LENGTH)]
+    """Where its aft end stands along z, in the machine's axes."""
     stop: Annotated[float, Of(q.LENGTH)]
+    """Where its forward end stands along z."""
     diameter: Diameter
+    """Its outer diameter."""
     bore: Bore | None = None
+    """Its inner diameter. Layers that overlap both count, with a warning. Default: the surface of the shaft, or of the
+    earlier sleeves under it."""
     material: ShaftMaterialSpec | None = None
+    """Its material, if it stretches, bends and twists with the shaft without slip. Its stress is then judged too.
+    Required, or else `density`."""
     density: Annotated[float, Of(q.DENSITY.above_zero)] | None = None
+    """Its density, if it adds mass and inertia and no stiffness. Required, or else `material`."""
 
     def build(self, name: str, document: Document) -> Sleeve:
         if (self.material is None) == (self.density is None):
@@ -130,11 +181,18 @@ class SleeveSpec(Spec):
 
 
 class ShaftSpec(Spec):
+    """A shaft of Timoshenko beam elements on the z axis, which spins."""
+
     material: ShaftMaterialSpec | None = None
+    """The material of every section that names none. Required, unless each section has its own."""
     start: Annotated[float, Of(q.LENGTH)] = 0.0
+    """Where its aft end stands along z."""
     sections: Annotated[list[SectionSpec], Field(min_length=1, max_length=MAX_ELEMENTS)]
+    """Its lengths, one after another from `start` toward +z."""
     sleeves: Annotated[dict[str, SleeveSpec], Field(max_length=MAX_PARTS)] = Field(default_factory=dict)
+    """The liners and sleeves on it, by name."""
     disks: Annotated[dict[str, DiskSpec], Field(max_length=MAX_PARTS)] = Field(default_factory=dict)
+    """The rigid parts on it, by name."""
 
     def build(self, name: str, document: Document) -> Shaft:
         sections = tuple(self._section(index, document) for index in range(len(self.sections)))

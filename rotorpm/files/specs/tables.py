@@ -10,9 +10,48 @@ from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Table, Wanted, read
-from rotorpm.files.specs.schema import Of, at_key
+from rotorpm.files.specs.schema import PATH, Of, at_key, mapping_of, meant
 
-_OPTIONS = ("file", "sheet", "decimal", "encoding")
+_NAME = {"type": ["string", "integer"], "takes": "a name, or a number from 1"}
+_OPTIONS = {
+    "file": meant(PATH, "The file that holds the table. Its format is told from its content. Required."),
+    "sheet": meant(
+        _NAME,
+        "Which sheet of a workbook, record of a Universal File, or matrix or struct of a MATLAB file to read.",
+        "the one that holds such a table",
+    ),
+    "decimal": meant(
+        {"enum": [".", ","]},
+        "The decimal mark. It is needed only where no cell tells whether `1,500` holds decimals or thousands.",
+        "told from the cells",
+    ),
+    "encoding": meant(
+        {"type": "string"},
+        "The encoding of a text file, such as `cp1252`, where the one that was assumed is wrong.",
+        "UTF-8 or UTF-16, or else the likeliest code page, with a warning that names it",
+    ),
+}
+TABLE_SCHEMA = mapping_of(
+    _OPTIONS,
+    required=["file"],
+    description="Measured data in a file: text with any usual separator, an xlsx workbook, a Universal File, a LabVIEW "
+    "`.lvm` file or a MATLAB `.mat` file. Every table takes these keys. It also takes a key for each of its columns, "
+    "which says where that column is if its heading does not; those are listed where the table is.",
+)
+_COLUMN = mapping_of(
+    {
+        "column": meant(_NAME, "The heading of the column, or its number.", "found by its usual names"),
+        "unit": meant(
+            {"type": "string"},
+            "The unit of its cells, such as `kN` or `0.1 kN`. It overrides the file's, with a warning where they "
+            "disagree.",
+            "the unit in the file",
+        ),
+    },
+    title="Column",
+    description="Says which column of a table is meant, and in what unit it is. Its heading or its number alone is "
+    "short for `column`.",
+)
 
 
 class TableEntry(dict[str, Any]):
@@ -21,11 +60,11 @@ class TableEntry(dict[str, Any]):
 
 
 class FromTable(Of):
-    """`others` are quantities that stand beside the file's name."""
+    """`others` are quantities that stand beside the file's name. `meanings` are of those, and of the columns."""
 
-    def __init__(self, wanted: dict[str, Wanted], **others: Of) -> None:
+    def __init__(self, wanted: dict[str, Wanted], meanings: dict[str, str], **others: Of) -> None:
         super().__init__(q.NUMBER)
-        self.wanted, self.others = wanted, others
+        self.wanted, self.meanings, self.others = wanted, meanings, others
 
     def read(self, written: Any, info: ValidationInfo) -> Any:
         if not isinstance(written, dict) or not isinstance(written.get("file"), str):
@@ -49,23 +88,22 @@ class FromTable(Of):
         return entry
 
     def schema(self) -> dict[str, Any]:
-        name = {"type": ["string", "integer"]}
-        column = {
-            "anyOf": [
-                name,
-                {
-                    "type": "object",
-                    "properties": {"column": name, "unit": {"type": "string"}},
-                    "additionalProperties": False,
-                },
-            ]
+        columns = {
+            key: meant({"anyOf": [_NAME, _COLUMN], "takes": _column_of(wanted)}, self.meanings[key], _how_found(wanted))
+            for key, wanted in self.wanted.items()
         }
-        properties = (
-            dict.fromkeys(_OPTIONS, name)
-            | dict.fromkeys(self.wanted, column)
-            | {key: other.schema() for key, other in self.others.items()}
-        )
-        return {"type": "object", "properties": properties, "required": ["file"], "additionalProperties": False}
+        others = {key: meant(other.schema(), self.meanings[key]) for key, other in self.others.items()}
+        return mapping_of(_OPTIONS | columns | others, required=["file"], takes="a table")
+
+
+def _column_of(wanted: Wanted) -> str:
+    units = " or ".join(kind.unit or "pure numbers" for kind in wanted.kinds)
+    return f"a column, whose cells are converted to {units}" if wanted.usual_names else "a column"
+
+
+def _how_found(wanted: Wanted) -> str:
+    names = ", ".join(f"`{name}`" for name in wanted.usual_names[:3])
+    return f"the column with a heading such as {names}" + ("" if wanted.required else ", if there is one")
 
 
 def _column(wanted: Wanted, written: Any) -> Wanted:

@@ -18,11 +18,25 @@ FormFactor = Annotated[float, Of(q.Kind("a form factor", "", "0.6", least=0, pos
 
 
 class TorsionLimitSpec(Spec):
+    """A limit on the amplitude, zero to peak, of torsional vibration in continuous running. The `torsion` check fails
+    where it is passed at the running or the rated speed, and warns where it bars other speeds."""
+
     tensile_strength: Annotated[float, Of(_STRENGTH)] | None = None
+    """The shaft's tensile strength s. The limit in MPa is (s + 160) / 18 × Ck × (0.35 + 0.93 d^-0.2) × (3 - 2 λ²), with
+    s in MPa, the diameter d in mm and λ = speed / `rated_speed`; the last factor stays at 1.38 from λ = 0.9. Required,
+    or else `stress` or `torque`."""
     form_factor: Annotated[list[FormFactor], Field(min_length=1), BeforeValidator(listed)] | None = None
+    """The factor Ck of that formula: 1 for an integral flange, and 0.6 for a tapered keyway. A list gives one for each
+    section. Required with `tensile_strength`."""
     stress: Annotated[float, Of(_STRESS)] | None = None
+    """The greatest amplitude of the nominal shear stress, at every speed, such as a crankshaft's. Required, or else
+    `tensile_strength` or `torque`."""
     torque: Annotated[float, Of(q.MOMENT.above_zero)] | None = None
+    """The greatest amplitude of the torque, at every speed, such as a coupling's. Required, or else `tensile_strength`
+    or `stress`."""
     passing_factor: Annotated[float, Of(q.Kind("a passing factor", "", "1.7", least=1, plausible=100))] | None = None
+    """How many times the limit is allowed while passing through a speed. Above that, the check fails at any speed or
+    time. Default: 1.7 / √Ck with `tensile_strength`, and otherwise no limit for passing."""
 
     def build(self, name: str, machine: Machine, document: Document) -> TorsionLimit:
         self.one_of("tensile_strength", "stress", "torque")

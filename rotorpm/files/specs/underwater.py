@@ -19,9 +19,11 @@ from rotorpm.machine.links import HULL
 from rotorpm.numerics import Array
 
 _LEVEL = Wanted((q.LEVEL,), ("level", "source level", "transfer", "transfer function", "limit"), akin=("sl", "tf"))
-Levels = Annotated[
-    Any, Rows(q.FREQUENCY.above_zero, q.LEVEL, table=FromTable({"frequency": FREQUENCY, "level": _LEVEL}))
-]
+_TABLE = FromTable(
+    {"frequency": FREQUENCY, "level": _LEVEL},
+    {"frequency": "The frequency of each row. A row at 0 Hz is skipped.", "level": "The level at that frequency."},
+)
+Levels = Annotated[Any, Rows(q.FREQUENCY.above_zero, q.LEVEL, table=_TABLE)]
 
 
 def _curve(written: Any, document: Document) -> tuple[Array, Array]:
@@ -38,12 +40,16 @@ def _curve(written: Any, document: Document) -> tuple[Array, Array]:
     return hertz[hertz > 0], decibels[hertz > 0]
 
 
-class PathSpec(Spec):
-    """A transfer function of its own for one link to the hull, for one direction, or both."""
+class PathSpec(Spec, title="Transfer path"):
+    """A transfer function of its own for one link to the hull, for one direction, or for both. The more particular
+    replaces the more general."""
 
     link: Text = ""
+    """The link to the hull that it holds for, or one of its places, as in `mounts 2`. Default: every link."""
     direction: Axis | None = None
+    """The direction of the force that it holds for. Default: every direction."""
     transfer: Levels
+    """The source level, in dB re 1 µPa at 1 m, that a force of 1 N gives there."""
 
     def build(self, links: set[str], document: Document) -> Transfer:
         if self.link and self.link not in links:
@@ -54,12 +60,19 @@ class PathSpec(Spec):
         return Transfer(*_curve(self.transfer, document.at("transfer")), self.link, axis)
 
 
-class LimitSpec(Spec):
-    """A published curve by its name alone, or the user's own."""
+class LimitSpec(Spec, title="Noise limit"):
+    """A limit on the source level: a published curve by its name alone, or your own. The published ones are at second
+    hand, so check them against the rule that binds you."""
 
     name: Text
+    """What your own curve is called; or a published one: `ICES_209`, `BV_controlled`, `BV_advanced`, `DNV_R`,
+    `DNV_E_transit`, `DNV_E_quiet_cruise`, `DNV_F_light_search`, `DNV_F_heavy_towing`, `DNV_A_light_survey`,
+    `DNV_A_thrusters` or `DNV_S`."""
     third_octave: Levels = None
+    """The greatest level in each one-third octave, rms, in dB re 1 µPa at 1 m. Default: the published curve of that
+    name."""
     per_hertz: Levels = None
+    """The greatest level in a band of 1 Hz, in place of `third_octave`. Default: the published curve of that name."""
 
     @classmethod
     def shorthand(cls, data: Any) -> Any:

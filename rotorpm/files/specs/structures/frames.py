@@ -11,7 +11,7 @@ from pydantic import Field
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
-from rotorpm.files.specs.schema import ByKey, Of, Place, Spec, Text, by_type
+from rotorpm.files.specs.schema import ByKey, Key, Of, Place, Spec, Text, by_type
 from rotorpm.files.specs.shafts import MAX_PARTS, ShaftMaterialSpec
 from rotorpm.files.specs.structures.layout import PointSpec
 from rotorpm.machine.parts import Body, Layer, Point, carried_to
@@ -26,43 +26,71 @@ USUAL_RANGE = 300.0  # Hz
 Size = Annotated[float, Of(q.Kind("a size of a section", "m", "300 mm", least=1e-4, plausible=5))]
 Area = Annotated[float, Of(replace(q.AREA.above_zero, plausible=25))]
 Moment = Annotated[float, Of(q.Kind("a second moment of area", "m^4", "25000 cm^4", positive=True, plausible=50))]
-Inertia = Annotated[dict[str, float], ByKey(dict.fromkeys("xyz", q.INERTIA.above_zero))]
+Inertia = Annotated[
+    dict[str, float],
+    ByKey(
+        Key(
+            "x y z",
+            q.INERTIA.above_zero,
+            "The moment of inertia about that axis, through the centre of mass. Required.",
+        )
+    ),
+]
 
 
 class BoxSpec(Spec):
+    """A section of a frame's beam that is a hollow rectangle."""
+
     type: Literal["box"]
     width: Size
+    """Its outer width."""
     height: Size
+    """Its outer height, along the beam's `up`."""
     wall: Size
+    """The thickness of all four walls."""
 
     def geometry(self, material: dict[str, Any]) -> Geometry:
         return profiles.box(self.width, self.height, self.wall)
 
 
 class IBeamSpec(Spec):
+    """A section of a frame's beam with two equal flanges on a web."""
+
     type: Literal["i_beam"]
     width: Size
+    """The width of its flanges."""
     height: Size
+    """Its whole height, along the beam's `up`."""
     web: Size
+    """The thickness of its web."""
     flange: Size
+    """The thickness of each flange."""
 
     def geometry(self, material: dict[str, Any]) -> Geometry:
         return profiles.i_beam(self.width, self.height, self.web, self.flange)
 
 
 class BarSpec(Spec):
+    """A section of a frame's beam that is a solid rectangle."""
+
     type: Literal["bar"]
     width: Size
+    """Its width."""
     height: Size
+    """Its height, along the beam's `up`."""
 
     def geometry(self, material: dict[str, Any]) -> Geometry:
         return profiles.bar(self.width, self.height)
 
 
 class TubeSpec(Spec):
+    """A round section of a frame's beam."""
+
     type: Literal["tube"]
     diameter: Size
+    """Its outer diameter."""
     wall: Size | None = None
+    """The thickness of its wall. Default: a solid bar."""
 
     def geometry(self, material: dict[str, Any]) -> Geometry:
         if self.wall and 2 * self.wall > self.diameter:
@@ -74,13 +102,21 @@ class TubeSpec(Spec):
 
 
 class GeneralSpec(Spec):
+    """Any section of a frame's beam, by its constants."""
+
     type: Literal["general"]
     area: Area
+    """The area of its material."""
     upright_moment: Moment
+    """Its second moment of area for bending that deflects it along its height."""
     flat_moment: Moment
+    """Its second moment of area for bending that deflects it along its width."""
     torsion_constant: Moment
+    """Saint-Venant's torsion constant, J."""
     upright_shear_area: Area
+    """The area that carries a shear force along its height."""
     flat_shear_area: Area
+    """The area that carries a shear force along its width."""
 
     def geometry(self, material: dict[str, Any]) -> Geometry:
         moments = self.upright_moment, self.flat_moment, self.torsion_constant
@@ -101,9 +137,14 @@ else:
 
 
 class BeamSpec(Spec):
+    """A beam of a frame, which is welded to others wherever their axes meet or cross."""
+
     section: Text
+    """The name of one of the frame's `sections`."""
     through: Annotated[list[Annotated[Point, Place()]], Field(min_length=2, max_length=100)]
+    """The places on its axis, in the machine's axes. It runs straight from each to the next."""
     up: Literal["x", "y", "z"] | None = None
+    """The axis along which its section's height points. Default: `y`, or `z` for an upright beam."""
 
     def build(self, name: str, sections: dict[str, Profile]) -> list[Beam]:
         if self.section not in sections:
@@ -120,11 +161,18 @@ class BeamSpec(Spec):
         return beams
 
 
-class CarriedSpec(Spec):
+class CarriedSpec(Spec, title="Carried mass"):
+    """A rigid mass that a frame carries."""
+
     mass: Annotated[float, Of(q.MASS.above_zero)]
+    """Its mass."""
     center: Annotated[Point, Place()]
+    """Where its centre of mass stands, in the machine's axes."""
     inertia: Inertia = Field(default_factory=dict)
+    """Its moments of inertia."""
     foot: Annotated[Point, Place()] | None = None
+    """The place on a beam's axis from which a rigid post reaches to it. Default: its centre, which must then lie on an
+    axis."""
 
 
 def body_of(name: str, mass: float, center: Point, inertia: dict[str, float]) -> Body:
@@ -135,10 +183,17 @@ def body_of(name: str, mass: float, center: Point, inertia: dict[str, float]) ->
 
 
 class FrameSpec(Spec):
+    """A raft as Timoshenko beams with rigid joints, meshed for an error of 0.5 % in frequency at the structure's
+    `valid_to`. It has no plating and no modes of its walls."""
+
     material: ShaftMaterialSpec
+    """The material of all its beams."""
     sections: Annotated[dict[str, AnySection], Field(min_length=1, max_length=MAX_PARTS)]
+    """Its cross-sections, by name. Each needs its `type`."""
     beams: Annotated[dict[str, BeamSpec], Field(min_length=1, max_length=MAX_PARTS)]
+    """Its beams, by name."""
     masses: Annotated[dict[str, CarriedSpec], Field(max_length=MAX_PARTS)] = Field(default_factory=dict)
+    """The rigid masses that it carries, by name."""
 
     def build(self, document: Document) -> Frame:
         with document.at("material").blamed():

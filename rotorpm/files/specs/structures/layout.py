@@ -27,11 +27,20 @@ class Unit(Of):
             raise RotorpmError(f"expected a unit, such as {self.kind.example.split()[-1]}")
         return super().read(written if written.strip()[:1].isdigit() else f"1 {written}", info)
 
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string", "takes": f"the name of a unit, such as `{self.kind.example.split()[-1]}`"}
 
-class UnitsSpec(Spec):
+
+class UnitsSpec(Spec, title="Units of a model"):
+    """The units of a model in files, such as `{length: mm, mass: t}` or `{length: in, force: lbf}`. Time is in
+    seconds."""
+
     length: Annotated[float, Unit(q.LENGTH.above_zero)]
+    """The model's unit of length."""
     mass: Annotated[float, Unit(q.MASS.above_zero)] | None = None
+    """The model's unit of mass. Required, or else `force`."""
     force: Annotated[float, Unit(q.FORCE.above_zero)] | None = None
+    """The model's unit of force. Required, or else `mass`."""
 
     def sizes(self) -> tuple[float, float]:
         """Of length and mass. Time is in seconds."""
@@ -46,12 +55,16 @@ class UnitsSpec(Spec):
         return self.length, mass
 
 
-class AxesSpec(Spec):
-    """For each axis of the machine, the model's axis that points that way."""
+class AxesSpec(Spec, title="Axes of a model"):
+    """For each axis of the machine, the model's axis that points that way. A model with x forward and z up has `{x: y,
+    y: z, z: x}`. They must be right-handed."""
 
     x: Direction
+    """The model's axis that points to port."""
     y: Direction
+    """The model's axis that points up."""
     z: Direction
+    """The model's axis that points forward."""
 
     def matrix(self) -> Array:
         """[machine's axis, model's axis]."""
@@ -62,12 +75,23 @@ class AxesSpec(Spec):
         return matrix
 
 
-class PointSpec(Spec):
+class PointSpec(Spec, title="Point of a structure"):
+    """A place on a structure, and how to find it in the model. A point `[x, y, z]` alone is its `at`."""
+
     at: Annotated[Point, Place()]
+    """Where it stands, in the machine's axes."""
     node: Text | None = None
+    """Its node, in files that label their rows or shapes by node. Default: for `modes`, the point's own name; for
+    matrices with as many nodes as there are points, the nodes in ascending order."""
     row: Annotated[int, Whole(1, MAX_FREEDOMS)] | None = None
+    """The number, from 1, of its first row in matrices without labels. Default: the row after those of the point
+    before."""
     freedoms: Freedoms | None = None
+    """The freedoms of its rows, in their order and in the model's axes. A link that acts in one that the point lacks is
+    an error. Default: all that the file has for its node, or else all six."""
     foot: Annotated[Point, Place()] | None = None
+    """In a frame, the place on a beam's axis from which a rigid post reaches to the point. Default: the point itself,
+    which must then lie on an axis."""
 
     @classmethod
     def shorthand(cls, data: Any) -> Any:

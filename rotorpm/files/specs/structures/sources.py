@@ -27,6 +27,7 @@ from rotorpm.progress import warn
 
 class FileSpec(Spec):
     file: Text
+    """The path of the file, relative to this one. Its format is told from its content."""
 
     @classmethod
     def shorthand(cls, data: Any) -> Any:
@@ -41,7 +42,12 @@ class FileSpec(Spec):
 
 
 class MatrixSpec(FileSpec):
+    """A matrix in a file: Matrix Market, NumPy, MATLAB, plain text, Nastran OP4 or DMIG, or Abaqus. One triangle stands
+    for both. A path alone is its `file`."""
+
     name: Text | None = None
+    """Which of the file's matrices is meant. Default: the only one, or that whose name starts with M for the mass, K
+    for the stiffness, and B or C for the damping."""
 
     def read(self, document: Document, role: str) -> Matrix:
         file, content = self.content(document)
@@ -52,10 +58,18 @@ class MatrixSpec(FileSpec):
         return replace(matrix, values=values)
 
 
-class ShapesSpec(FileSpec):
+class ShapesSpec(FileSpec, title="Mode shapes"):
+    """A Universal File with records 55 or 2414, or a table with a row for each mode and point. The table's columns are
+    `frequency` in Hz, `point`, any of `x`, `y`, `z`, `rx`, `ry` and `rz`, and optionally `mode`, `modal_mass`,
+    `damping_ratio` and `loss_factor`. A path alone is its `file`."""
+
     sheet: Text | None = None
+    """Which sheet of a workbook to read. Default: the one that holds such a table."""
     encoding: Text | None = None
+    """The encoding of a text file, such as `cp1252`, where the one that was assumed is wrong. Default: told from the
+    file."""
     modal_mass: Annotated[float, Of(q.NUMBER.above_zero)] | None = None
+    """The modal mass of every shape, in the model's `units`, for a file that gives none. Default: 1, with a warning."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -48,24 +48,56 @@ _REMEMBERED: dict[str, tuple[_Solved, list[str]]] = {}  # since every case of a 
 
 
 class StructureSpec(Spec):
+    """A raft, a housing or a piece of hull that bends. Give it as the matrices of a finite-element model, as a list of
+    `modes`, or as a `frame` of beams."""
+
     mass_matrix: MatrixSpec | None = None
+    """The mass matrix of the model. Required with `stiffness_matrix`."""
     stiffness_matrix: MatrixSpec | None = None
+    """The stiffness matrix of the model. It may be reduced by Craig and Bampton's method or by Guyan's, or not at all.
+    Required, or else `modes` or `frame`."""
     damping_matrix: MatrixSpec | None = None
+    """The viscous damping matrix of the model. Its damping of the motion as one body is left out. Default: none."""
     modes: ShapesSpec | None = None
+    """The file of its natural frequencies and mode shapes. Required, or else `stiffness_matrix` or `frame`."""
     residual: MatrixSpec | None = None
+    """With `modes`, the static flexibility of those that are left out, with a row for each freedom of each point.
+    Default: none, with a warning that the structure is too stiff at its points."""
     flexibility: MatrixSpec | None = None
+    """With `modes`, the whole static flexibility at the points, in place of `residual`. That of a free structure is
+    with inertia relief. Default: none."""
     frame: FrameSpec | None = None
+    """Its beams, from which rotorpm makes the model. Required, or else `stiffness_matrix` or `modes`."""
     points: Annotated[dict[str, PointSpec], Field(min_length=1, max_length=MAX_PARTS)]
+    """The places at which links and loads can act, by name. One on `raft` must stand within 1 mm of a point; one on
+    `raft.seat` stands at that point, or reaches from it by a rigid arm."""
     units: UnitsSpec | None = None
+    """The units of the model in the files. Default: those that a Universal File states, or else SI."""
     axes: AxesSpec | None = None
+    """How the axes of the model in the files lie in the machine. Default: the machine's own."""
     grounded: bool = False
+    """Whether the model is held at its edges and stands for a piece of hull. The links on it are then seatings, and
+    neither its weight nor the ship's motion bends it."""
     mass: Annotated[float, Of(q.MASS.above_zero)] | None = None
+    """Its whole mass. A model that differs from it by more than 2 % is an error. Default: the model's; but free `modes`
+    without the six of 0 Hz need it, with `center` and `inertia`."""
     center: Annotated[Point, Place()] | None = None
+    """Where its centre of mass stands. A model that differs by more than 2 % of its radius of gyration is an error.
+    Default: the model's."""
     inertia: Inertia | None = None
+    """Its moments of inertia. A model that differs by more than 4 % is an error. Default: the model's."""
     damping_ratio: DampingRatio = 0.0
+    """The viscous damping of all its modes, as a share of the critical. It adds to any damping in its files."""
     loss_factor: LossFactor = 0.0
+    """The hysteretic damping of all its modes. It adds to any damping in its files, and to that of a frame's
+    material."""
     valid_to: Annotated[float, Of(q.FREQUENCY.above_zero)] | None = None
+    """The frequency up to which you trust it, and for which a frame is meshed. The `accuracy` check warns of whatever
+    reaches above. Default: 300 Hz for a frame; half the frequency of the last mode of a list, or of the last
+    fixed-interface mode; and for other matrices, that of the mode one third of the way up."""
     modes_kept: Annotated[int, Whole(1, MAX_FREEDOMS)] | None = None
+    """How many modes are kept, beside the static shapes that keep its statics exact. Fewer are quicker, and lower the
+    valid range. Default: 100, or more if a stated `valid_to` needs them."""
 
     def build(self, name: str, document: Document) -> tuple[Structure, dict[str, Any]]:
         """The structure, and its entry as it was understood."""
