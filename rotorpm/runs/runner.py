@@ -13,7 +13,7 @@ from rotorpm.analyses.shared.results import Analysis, Result
 from rotorpm.analyses.shared.steady import Vibration
 from rotorpm.analyses.shared.structures import within_their_modes
 from rotorpm.errors import FileError, RotorpmError
-from rotorpm.files.specs.analyses import AnalysisSpec
+from rotorpm.files.specs.analyses.base import AnalysisSpec
 from rotorpm.files.specs.scenarios import Scenario
 from rotorpm.loads.forces import PointLoad
 from rotorpm.machine.assemble import assemble, bearing_map

@@ -14,7 +14,8 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.overrides import locate, overridden, value_at
 from rotorpm.files.specs.schema import parse
-from rotorpm.files.specs.studies import BoundsSpec, FitSpec, as_written, numbers_of
+from rotorpm.files.specs.settings import as_written, numbers_of
+from rotorpm.files.specs.studies import BoundsSpec, FitSpec
 from rotorpm.files.writing.csv_out import to_csv
 from rotorpm.files.writing.mappings import yaml_files
 from rotorpm.labelled import names, variable

@@ -17,7 +17,8 @@ from rotorpm.files.reading.overrides import locate
 from rotorpm.files.specs.bearings import read_bearing
 from rotorpm.files.specs.scenarios import Scenario
 from rotorpm.files.specs.schema import parse
-from rotorpm.files.specs.studies import OptimizeSpec, Setting, VariableSpec, numbers_of, setting_of
+from rotorpm.files.specs.settings import Setting, numbers_of, setting_of
+from rotorpm.files.specs.studies import OptimizeSpec, VariableSpec
 from rotorpm.files.writing.bearing_out import bearing_file
 from rotorpm.labelled import variable
 from rotorpm.machine.description import Machine

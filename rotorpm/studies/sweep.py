@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from rotorpm.files.reading.document import Document
-from rotorpm.files.specs.studies import Setting, read_sweep
+from rotorpm.files.specs.settings import Setting
+from rotorpm.files.specs.sweeps import read_sweep
 from rotorpm.labelled import variable
 from rotorpm.progress import stage
 from rotorpm.studies.cases import Bench, Changes, Problem, Rows

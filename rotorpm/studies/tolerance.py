@@ -17,7 +17,8 @@ from rotorpm.files.reading.overrides import bearings_in, is_parameter, locate, v
 from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.specs.bearings import read_bearing
 from rotorpm.files.specs.schema import parse
-from rotorpm.files.specs.studies import ScatterSpec, ToleranceSpec, as_written, numbers_of
+from rotorpm.files.specs.settings import as_written, numbers_of
+from rotorpm.files.specs.studies import ScatterSpec, ToleranceSpec
 from rotorpm.labelled import names, variable
 from rotorpm.numerics import Array
 from rotorpm.progress import stage, unattended, warn

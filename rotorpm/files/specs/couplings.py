@@ -8,8 +8,10 @@ from pydantic import Field
 
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
-from rotorpm.files.specs.links import Built, LossFactor, matrix_of
-from rotorpm.files.specs.schema import ByKey, Key, Of, Spec, Text
+from rotorpm.files.specs.directions import matrix_of
+from rotorpm.files.specs.links import Built, LossFactor
+from rotorpm.files.specs.schema import Spec, Text
+from rotorpm.files.specs.values import ByKey, Key, Of
 from rotorpm.machine.description import Machine
 from rotorpm.machine.drive_line import spins
 from rotorpm.machine.links import Coupling, Link

@@ -10,7 +10,7 @@ from rotorpm.analyses.table import ANALYSES
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
-from rotorpm.files.specs.schema import SCALAR, Of, mapping_of, meant
+from rotorpm.files.specs.values import SCALAR, Of, mapping_of, meant
 from rotorpm.verdict.criteria import Criterion
 from rotorpm.verdict.worst import FIGURES
 

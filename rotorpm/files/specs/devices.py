@@ -7,9 +7,11 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.parameters import Parameters
-from rotorpm.files.specs.links import Built, DampingRatio, LinkSpec, LossFactor, matrix_of
+from rotorpm.files.specs.directions import matrix_of
+from rotorpm.files.specs.links import Built, DampingRatio, LinkSpec, LossFactor
 from rotorpm.files.specs.loads import Axis
-from rotorpm.files.specs.schema import Of, Place, Spec, Text
+from rotorpm.files.specs.schema import Spec, Text
+from rotorpm.files.specs.values import Of, Place
 from rotorpm.machine.description import Machine
 from rotorpm.machine.links import SEA, Hydraulic, Link, Oil
 from rotorpm.machine.parts import Body, Point

@@ -13,7 +13,8 @@ from rotorpm.files.specs.gears import TORSIONAL_DAMPING
 from rotorpm.files.specs.histories import History, Rows, schedule_of
 from rotorpm.files.specs.loads import Angle, AtSpeed, Blades, BladeSpec, LoadSpec, PointSpec
 from rotorpm.files.specs.propellers import PropellerSpec
-from rotorpm.files.specs.schema import Of, Spec, Text
+from rotorpm.files.specs.schema import Spec, Text
+from rotorpm.files.specs.values import Of
 from rotorpm.loads.drives import Cylinder, Drive, Order
 from rotorpm.loads.propeller_torque import StatedTorque
 from rotorpm.loads.signals import Load, Schedule

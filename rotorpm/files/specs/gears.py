@@ -8,8 +8,10 @@ from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.parameters import Parameters
-from rotorpm.files.specs.links import Built, LinkSpec, LossFactor, matrix_of
-from rotorpm.files.specs.schema import Of, Text
+from rotorpm.files.specs.directions import matrix_of
+from rotorpm.files.specs.links import Built, LinkSpec, LossFactor
+from rotorpm.files.specs.schema import Text
+from rotorpm.files.specs.values import Of
 from rotorpm.machine.description import Machine
 from rotorpm.machine.drive_line import Gear, TorsionSpring, Twisting, spins
 from rotorpm.machine.links import HULL, Link

@@ -9,8 +9,9 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
-from rotorpm.files.specs.schema import SCALAR, Of, at_key, with_unit
+from rotorpm.files.specs.schema import at_key
 from rotorpm.files.specs.tables import FromTable, read_table
+from rotorpm.files.specs.values import SCALAR, Of, with_unit
 from rotorpm.loads.signals import Schedule
 
 TIME = Wanted(

@@ -12,9 +12,10 @@ from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.histories import FREQUENCY
 from rotorpm.files.specs.loads import Axis
-from rotorpm.files.specs.schema import ByKey, Key, Of, Spec, Text, listed
+from rotorpm.files.specs.schema import Spec, Text, listed
 from rotorpm.files.specs.seatings import Seatings
 from rotorpm.files.specs.tables import FromTable, read_table
+from rotorpm.files.specs.values import ByKey, Key, Of
 from rotorpm.machine.fitting.mobility import ModalSum
 from rotorpm.machine.fitting.sampled import Sampled
 from rotorpm.machine.hull import Hull, Measured, Port

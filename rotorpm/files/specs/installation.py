@@ -12,12 +12,14 @@ from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
-from rotorpm.files.specs.analyses import AlignmentSpec, AnalysisSpec
+from rotorpm.files.specs.analyses.base import AnalysisSpec
+from rotorpm.files.specs.analyses.equilibrium import AlignmentSpec
 from rotorpm.files.specs.histories import Rows
 from rotorpm.files.specs.journals import one_or_each
 from rotorpm.files.specs.loads import Immersion
-from rotorpm.files.specs.schema import Of, Spec, Text, listed
+from rotorpm.files.specs.schema import Spec, Text, listed
 from rotorpm.files.specs.tables import FromTable, read_table
+from rotorpm.files.specs.values import Of
 from rotorpm.loads.buoyancy import Buoyancy
 from rotorpm.loads.forces import Gravity
 from rotorpm.loads.hull_motion import under_one_gravity

@@ -11,9 +11,11 @@ from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.reading.tables import Wanted
-from rotorpm.files.specs.links import Built, DampedSpec, Damping, Stiffness, matrix_of
-from rotorpm.files.specs.schema import ByKey, Key, Of, Spec, listed
+from rotorpm.files.specs.directions import Damping, Stiffness, matrix_of
+from rotorpm.files.specs.links import Built, DampedSpec
+from rotorpm.files.specs.schema import Spec, listed
 from rotorpm.files.specs.tables import FromTable, TableEntry, read_table
+from rotorpm.files.specs.values import ByKey, Key, Of
 from rotorpm.machine.journals import Film, Journal, JournalLimits
 from rotorpm.numerics import Array
 from rotorpm.progress import warn

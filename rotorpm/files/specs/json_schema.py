@@ -10,15 +10,16 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from rotorpm.files.specs.analyses import ANALYSES
-from rotorpm.files.specs.baselines import BASELINE_SCHEMA
+from rotorpm.files.specs.analyses.baselines import BASELINE_SCHEMA
 from rotorpm.files.specs.bearings import BearingSpec
 from rotorpm.files.specs.criteria import criteria_schema
 from rotorpm.files.specs.machines import MachineSpec
 from rotorpm.files.specs.meanings import described, parted
 from rotorpm.files.specs.scenarios import LOADS, ScenarioSpec
-from rotorpm.files.specs.schema import PATH, SCALAR, SPELLINGS
-from rotorpm.files.specs.studies import sweep_schema
+from rotorpm.files.specs.schema import SPELLINGS
+from rotorpm.files.specs.sweeps import sweep_schema
 from rotorpm.files.specs.tables import TABLE_SCHEMA
+from rotorpm.files.specs.values import PATH, SCALAR
 
 Schema = dict[str, Any]
 _SCENARIO, _MACHINE, _BEARING = ({"$ref": f"#/$defs/{kind}Spec"} for kind in ("Scenario", "Machine", "Bearing"))

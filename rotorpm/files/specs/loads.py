@@ -9,7 +9,8 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.specs.histories import History, schedule_of
-from rotorpm.files.specs.schema import ByKey, Key, Of, Place, Spec, Text, Whole
+from rotorpm.files.specs.schema import Spec, Text
+from rotorpm.files.specs.values import ByKey, Key, Of, Place, Whole
 from rotorpm.loads.buoyancy import Buoyancy
 from rotorpm.loads.forces import STANDARD_GRAVITY, Gravity, Ramp, Sine, Unbalance, Varying
 from rotorpm.loads.ripple import Ripple

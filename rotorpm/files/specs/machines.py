@@ -15,13 +15,14 @@ from rotorpm.files.specs.gears import GearSpec, TorsionSpringSpec, anchored, che
 from rotorpm.files.specs.hulls import HullSpec
 from rotorpm.files.specs.journals import JournalSpec
 from rotorpm.files.specs.links import MagneticSpec, SpringSpec, StopSpec
-from rotorpm.files.specs.schema import ByKey, Format, Key, Of, Place, Spec, Text, by_type, parse
+from rotorpm.files.specs.schema import Format, Spec, Text, by_type, parse
 from rotorpm.files.specs.seatings import Seatings
 from rotorpm.files.specs.shafts import MAX_PARTS, MassSpec, ShaftSpec
 from rotorpm.files.specs.structures.checks import check_link
 from rotorpm.files.specs.structures.frames import Inertia
 from rotorpm.files.specs.structures.spec import StructureSpec
 from rotorpm.files.specs.torsion_limits import TorsionLimitSpec, limited
+from rotorpm.files.specs.values import ByKey, Key, Of, Place
 from rotorpm.machine.description import Machine
 from rotorpm.machine.links import HULL, SEA, Link
 from rotorpm.machine.parts import FREEDOMS, ORIGIN, Body, Point

@@ -14,7 +14,8 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from rotorpm.files.specs.schema import Of, Spec, Spread
+from rotorpm.files.specs.schema import Spec
+from rotorpm.files.specs.values import Of, Spread
 
 _ENDING = re.compile(r"(?=\bDefault: |\bRequired\b)")
 

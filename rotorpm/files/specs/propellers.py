@@ -1,6 +1,5 @@
-"""Propeller, broadband and hull-motion loads in a scenario."""
+"""The propeller with open-water curves, among the loads of a scenario."""
 
-import math
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -12,19 +11,15 @@ from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.gears import TORSIONAL_DAMPING
-from rotorpm.files.specs.histories import FREQUENCY, History, Rows, schedule_of
-from rotorpm.files.specs.loads import AtSpeed, Axis, Blades, BladeSpec, Harmonic, LoadSpec, PointSpec, Time, shares_of
-from rotorpm.files.specs.schema import Of, Place, Spec, Whole
+from rotorpm.files.specs.histories import History, Rows, schedule_of
+from rotorpm.files.specs.loads import Blades, BladeSpec, Harmonic, shares_of
+from rotorpm.files.specs.schema import Spec
 from rotorpm.files.specs.tables import FromTable, read_table
-from rotorpm.loads.broadband import Broadband
-from rotorpm.loads.hull_motion import Pitching, Shock
+from rotorpm.files.specs.values import Of, Whole
 from rotorpm.loads.open_water import Curves, FourQuadrant, wageningen_b
 from rotorpm.loads.propeller import Propeller, steady_speed_ratio
 from rotorpm.loads.signals import Load, Schedule
-from rotorpm.machine.parts import ORIGIN, Point
-from rotorpm.progress import warn
 
-_DENSITY = q.Kind("a spectral density", "N^2/Hz", "100 N^2/Hz", least=0)
 _SHIP_SPEED = replace(q.VELOCITY, name="a ship speed", plausible=60)
 _OPEN_WATER = FromTable(
     {
@@ -157,95 +152,3 @@ class PropellerSpec(BladeSpec):
         return Curves.measured(
             table.name, self.open_water["blades"], self.open_water["diameter"], advance, thrust, torque
         )
-
-
-_SPECTRUM = Rows(
-    q.FREQUENCY.above_zero,
-    _DENSITY,
-    table=FromTable(
-        {"frequency": FREQUENCY, "density": Wanted((_DENSITY,), ("psd", "density", "spectrum"))},
-        {
-            "frequency": "The frequency of each row. A row at 0 Hz is skipped.",
-            "density": "The one-sided power spectral density of the force.",
-        },
-    ),
-)
-
-
-class BroadbandSpec(PointSpec):
-    """A random force of a given spectrum, such as that of turbulence on the propeller. Several are independent of each
-    other."""
-
-    type: Literal["broadband"]
-    spectrum: Annotated[Any, _SPECTRUM]
-    """The one-sided power spectral density of the force, whose integral is the square of its rms. It is straight on
-    logarithmic axes between the rows, and nothing outside them."""
-    direction: Axis = "z"
-    """The axis along which the force acts."""
-    seed: Annotated[int, Whole(0, 2**32)] = 0
-    """Chooses the random signal of a transient. The same seed and name give the same signal."""
-    at_speed: AtSpeed | None = None
-    """The speed of its own shaft at which the spectrum holds. The force then follows the square of the speed, and so
-    its density the fourth power. Default: it is the same at every speed."""
-
-    @property
-    def needs_speed(self) -> bool:
-        return self.at_speed is not None
-
-    def build(self, name: str, document: Document, speed: Schedule) -> Load:
-        if isinstance(self.spectrum, list):
-            hertz, density = np.array(self.spectrum, dtype=float).T
-        else:
-            table = read_table(self.spectrum, document.at("spectrum"))
-            hertz, density = table.complete("frequency", "density")
-            if hertz[0] == 0:
-                warn(f"{table.name}: the row at 0 Hz is the mean, and was skipped.")
-                hertz, density = hertz[1:], density[1:]
-        if len(hertz) < 2 or not density.any():
-            raise RotorpmError("a spectrum needs two frequencies above 0, and some density")
-        return Broadband(
-            frequencies=hertz,
-            densities=density,
-            seed=self.seed,
-            freedom=self.direction,
-            at_speed=self.at_speed,
-            **self.where(name),
-        )
-
-
-class ShockSpec(LoadSpec):
-    """One pulse of acceleration of the whole hull, which only a transient sees. Motions in the results are then
-    relative to the hull."""
-
-    type: Literal["shock"]
-    peak: Annotated[float, Of(q.ACCELERATION)]
-    """The peak acceleration of the hull, positive along `direction`. Here `g` is gravity, as in `5 g`."""
-    duration: Annotated[float, Of(q.TIME.above_zero)]
-    """The length of the whole pulse."""
-    time: Time = 0.0
-    """When the pulse starts."""
-    shape: Literal["half_sine", "full_sine", "rectangle", "triangle", "sawtooth"] = "half_sine"
-    """The shape of the acceleration in time. A `full_sine` leaves the hull at rest, a `triangle` peaks at its middle,
-    and a `sawtooth` at its end."""
-    direction: Axis = "z"
-    """The axis along which the hull accelerates."""
-
-    def build(self, name: str, document: Document, speed: Schedule) -> Load:
-        return Shock(name=name, **{key: value for key, value in self if key != "type"})
-
-
-class PitchingSpec(LoadSpec):
-    """The ship pitches, so that the bow rises by amplitude · sin(2π t / period). This gives inertia forces, the
-    gyroscopic moment of what spins, and the share of weight that turns with the ship; a `gravity` load says which way
-    is down. Motions are relative to the hull. It counts for travel and air gap, but not as noise."""
-
-    type: Literal["pitching"]
-    amplitude: Annotated[float, Of(replace(q.ANGLE, plausible=math.radians(20)))]
-    """The angle of pitch, zero to peak."""
-    period: Annotated[float, Of(q.TIME.above_zero)]
-    """The period of the pitching."""
-    center: Annotated[Point, Place()] = ORIGIN
-    """A point on the athwartships axis about which the ship pitches, in the machine's axes."""
-
-    def build(self, name: str, document: Document, speed: Schedule) -> Load:
-        return Pitching(name=name, amplitude=self.amplitude, period=self.period, center=self.center)

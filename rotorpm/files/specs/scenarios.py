@@ -11,9 +11,13 @@ from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.overrides import bearings_in, overridden
 from rotorpm.files.reading.parameters import Parameters
-from rotorpm.files.specs import drives, loads, propellers, studies
-from rotorpm.files.specs.analyses import AnalysisSpec, AnyAnalysis, BearingAnalysisSpec, ComparingSpec, MeasurementSpec
-from rotorpm.files.specs.baselines import read_baselines
+from rotorpm.files.specs import broadband, drives, loads, propellers, ship_motion, studies
+from rotorpm.files.specs.analyses import AnyAnalysis
+from rotorpm.files.specs.analyses.base import AnalysisSpec
+from rotorpm.files.specs.analyses.baselines import read_baselines
+from rotorpm.files.specs.analyses.bearing import BearingAnalysisSpec
+from rotorpm.files.specs.analyses.measurements import MeasurementSpec
+from rotorpm.files.specs.analyses.noise import ComparingSpec
 from rotorpm.files.specs.bearings import Method, is_bearing, read_bearing
 from rotorpm.files.specs.criteria import read_criteria
 from rotorpm.files.specs.histories import History, schedule_of
@@ -22,15 +26,14 @@ from rotorpm.files.specs.loads import BuoyancySpec, LoadSpec, PointSpec, RippleS
 from rotorpm.files.specs.machines import read_machine
 from rotorpm.files.specs.propellers import PropellerSpec
 from rotorpm.files.specs.schema import Format, Included, Spec, Text, by_type, parse
+from rotorpm.files.specs.water import in_water
 from rotorpm.loads.hull_motion import under_one_gravity
-from rotorpm.loads.propeller import Propeller
-from rotorpm.loads.propeller_torque import ScrewTorque, WaterTorque, with_torques
+from rotorpm.loads.propeller_torque import with_torques
 from rotorpm.loads.signals import Load, Schedule
 from rotorpm.machine.description import Machine
-from rotorpm.machine.links import HULL, SEA, Magnetic
+from rotorpm.machine.links import Magnetic
 from rotorpm.magnets.rings import Magnets
 from rotorpm.maps.measured import ForceTable
-from rotorpm.progress import warn
 from rotorpm.solvers.installation import WORKING, Condition, Installation
 from rotorpm.verdict.criteria import Criterion
 
@@ -45,14 +48,14 @@ LOADS: dict[str, type[Spec]] = {
     "step": loads.StepSpec,
     "ramp": loads.RampSpec,
     "sine": loads.SineSpec,
-    "broadband": propellers.BroadbandSpec,
+    "broadband": broadband.BroadbandSpec,
     "side_load": loads.SideLoadSpec,
     "unbalance": loads.UnbalanceSpec,
     "ripple": loads.RippleSpec,
     "gravity": loads.GravitySpec,
     "buoyancy": loads.BuoyancySpec,
-    "pitching": propellers.PitchingSpec,
-    "shock": propellers.ShockSpec,
+    "pitching": ship_motion.PitchingSpec,
+    "shock": ship_motion.ShockSpec,
 }
 if TYPE_CHECKING:
     AnyLoad = Any
@@ -189,7 +192,7 @@ def read_scenario(document: Document) -> Scenario:
         if isinstance(analysis, ComparingSpec) and (analysis.baseline is not None or analysis.baselines):
             found = read_baselines(document.at("analyses", name), document.at("model"), parameters)
             baselines[name] = {
-                title: _in_water(other, loads, document.at("analyses", name)) for title, (other, _) in found.items()
+                title: in_water(other, loads, document.at("analyses", name)) for title, (other, _) in found.items()
             }
             analyses[name] = dict(analysis) | {
                 "baseline": None,
@@ -203,7 +206,7 @@ def read_scenario(document: Document) -> Scenario:
     criteria += [limit for name, limit in implied.items() if name not in spec.criteria]
     understood = dict(spec) | {"model": understood, "analyses": analyses, "parameters": parameters.check()}
     installation = _installation(spec, machine, Condition(WORKING, stated, speed.initial), criteria, document)
-    model = _in_water(machine, _every_load(loads, installation), document.at("loads")) if machine else model
+    model = in_water(machine, _every_load(loads, installation), document.at("loads")) if machine else model
     return Scenario(
         spec.name,
         model,
@@ -299,39 +302,6 @@ def _bearing_for(
         if analysis.analysis.needs != "map" or analysis.method:
             raise RotorpmError("this needs rings, and the link has a measured table")
         return bearing, None
-
-
-def _in_water(machine: Machine, loads: tuple[Load, ...], document: Document) -> Machine:
-    """With a link to the sea for the damping of each propeller."""
-    for load in _damped(machine, loads):
-        with document.blamed():
-            machine.places(load.water)
-            if any(link.name == load.water.name for link in machine.links):
-                raise RotorpmError(f"the name '{load.water.name}' is taken by a link")
-        for link in machine.links:
-            if set(link.between) == set(load.water.between) and link.damping[2, 2] and isinstance(load, Propeller):
-                warn(
-                    f"The propeller's damping is added to that of link {link.name}; give the load `damping: false` "
-                    "if they are the same thing."
-                )
-        machine = replace(machine, links=(*machine.links, load.water))
-    for load in (load for load in loads if isinstance(load, WaterTorque) and load.damping != 0):
-        for link in machine.links:
-            if set(link.between) - {HULL, SEA} == {load.acts_on} and link.damping[5, 5] and not link.stiffness[5, 5]:
-                key = "torque_damping: false" if isinstance(load, ScrewTorque) else "damping: 0"
-                warn(
-                    f"The propeller's damping in torsion is added to that of link {link.name}; give the load "
-                    f"`{key}` if they are the same thing."
-                )
-    return machine
-
-
-def _damped(machine: Machine, loads: tuple[Load, ...]) -> list[Propeller | WaterTorque]:
-    """A propeller's thrust and its torque share one link."""
-    twisted = [load for load in loads if isinstance(load, WaterTorque) and load.acts_on in machine.owners]
-    damped: list[Propeller | WaterTorque] = [load for load in twisted if machine.twists(load.acts_on)]
-    damped += [load for load in loads if isinstance(load, Propeller)]
-    return list({load.name: load for load in damped if load.damping != 0}.values())
 
 
 def _check_analysis(

@@ -10,7 +10,8 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.specs.links import LossFactor
-from rotorpm.files.specs.schema import SCALAR, ByKey, Key, Of, Spec, Whole
+from rotorpm.files.specs.schema import Spec
+from rotorpm.files.specs.values import SCALAR, ByKey, Key, Of, Whole
 from rotorpm.machine.beam import MAX_ELEMENTS
 from rotorpm.machine.parts import Body, Layer, Section, Shaft, Sleeve
 from rotorpm.progress import warn

@@ -10,7 +10,8 @@ from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Table, Wanted, read
-from rotorpm.files.specs.schema import PATH, Of, at_key, mapping_of, meant
+from rotorpm.files.specs.schema import at_key
+from rotorpm.files.specs.values import PATH, Of, mapping_of, meant
 
 _NAME = {"type": ["string", "integer"], "takes": "a name, or a number from 1"}
 _OPTIONS = {

@@ -8,7 +8,8 @@ from pydantic import BeforeValidator, Field
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
-from rotorpm.files.specs.schema import Of, Spec, listed
+from rotorpm.files.specs.schema import Spec, listed
+from rotorpm.files.specs.values import Of
 from rotorpm.machine.description import Machine
 from rotorpm.machine.torsion_limits import TorsionLimit
 

@@ -11,9 +11,10 @@ from pydantic import Field
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
-from rotorpm.files.specs.schema import ByKey, Key, Of, Place, Spec, Text, by_type
+from rotorpm.files.specs.schema import Spec, Text, by_type
 from rotorpm.files.specs.shafts import MAX_PARTS, ShaftMaterialSpec
 from rotorpm.files.specs.structures.layout import PointSpec
+from rotorpm.files.specs.values import ByKey, Key, Of, Place
 from rotorpm.machine.parts import Body, Layer, Point, carried_to
 from rotorpm.machine.structures import profiles
 from rotorpm.machine.structures.frame import Beam, Frame

@@ -10,7 +10,8 @@ from pydantic import Field
 from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.models.matrix import Label
-from rotorpm.files.specs.schema import Of, Place, Spec, Text, Whole
+from rotorpm.files.specs.schema import Spec, Text
+from rotorpm.files.specs.values import Of, Place, Whole
 from rotorpm.machine.parts import FREEDOMS, Point
 from rotorpm.machine.structures.matrices import MAX_FREEDOMS, Rows
 from rotorpm.numerics import Array

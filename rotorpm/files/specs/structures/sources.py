@@ -15,9 +15,10 @@ from rotorpm.files.reading.models.matrices import read_matrix
 from rotorpm.files.reading.models.matrix import Label, Matrix
 from rotorpm.files.reading.models.shape_table import read_shapes
 from rotorpm.files.reading.models.shapes import Shape
-from rotorpm.files.specs.schema import Of, Spec, Text
+from rotorpm.files.specs.schema import Spec, Text
 from rotorpm.files.specs.structures.diagnosis import Misfit, diagnosis
 from rotorpm.files.specs.structures.layout import Layout, PointSpec, by_node, chosen_freedoms, in_order, listed
+from rotorpm.files.specs.values import Of
 from rotorpm.machine.structures import matrices, measured
 from rotorpm.machine.structures.matrices import Matrices, NotFreeError, Rows
 from rotorpm.machine.structures.modal import TRUSTED_SHARE, Modes

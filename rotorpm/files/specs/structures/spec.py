@@ -11,12 +11,13 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.specs.links import DampingRatio, LossFactor
-from rotorpm.files.specs.schema import Of, Place, Spec, Whole
+from rotorpm.files.specs.schema import Spec
 from rotorpm.files.specs.shafts import MAX_PARTS
 from rotorpm.files.specs.structures import checks
 from rotorpm.files.specs.structures.frames import USUAL_RANGE, FrameSpec, Inertia, body_of, from_frame
 from rotorpm.files.specs.structures.layout import AxesSpec, PointSpec, UnitsSpec
 from rotorpm.files.specs.structures.sources import MatrixSpec, Model, ShapesSpec, from_matrices, from_shapes
+from rotorpm.files.specs.values import Of, Place, Whole
 from rotorpm.machine.parts import Point, carried_to
 from rotorpm.machine.structures.matrices import MAX_FREEDOMS
 from rotorpm.machine.structures.modal import TRUSTED_SHARE, Modes

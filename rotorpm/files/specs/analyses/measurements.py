@@ -1,19 +1,23 @@
 """Measured data, which are read in the units of the curve that they are compared with."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import xarray as xr
-from pydantic import ValidationInfo
+from pydantic import Field, PrivateAttr, ValidationInfo
 
 from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
+from rotorpm.files.specs.analyses.base import AnalysisSpec
 from rotorpm.files.specs.histories import FREQUENCY, TIME
-from rotorpm.files.specs.schema import AS_ITS_KEY, SCALAR, Of, parameters_of
+from rotorpm.files.specs.schema import Text
 from rotorpm.files.specs.tables import FromTable, read_table
+from rotorpm.files.specs.values import AS_ITS_KEY, SCALAR, Of, parameters_of
+from rotorpm.machine.description import Machine
 from rotorpm.numerics import Array
 
 _TABLE = FromTable(
@@ -112,3 +116,42 @@ def _kind_of(values: xr.DataArray) -> tuple[q.Kind, float]:
         return q.ANGLE, 180 / np.pi if units == "deg" else 1.0
     unit = "" if units in ("1", "SI") else units.replace(" ", "*")
     return q.Kind(f"a value of {values.name}", unit, f"2 {unit}".strip()), 1.0
+
+
+class MeasurementSpec(AnalysisSpec):
+    """Lays your data on a curve of another analysis, and gives the residual. The curve is interpolated by a spline, and
+    is never extrapolated. A `fit` makes the residuals least."""
+
+    type: Literal["measurement"]
+    of: Text
+    """The name of an analysis and a variable of its result, such as `force.force`, `modes.frequency`,
+    `frequency_response.receptance` or `transient.deflection`."""
+    select: dict[str, Text] = Field(default_factory=dict)
+    """A label for each other dimension of that variable, such as `{link: mounts, axis: z}`, so that one is left."""
+    data: Annotated[Any, Data()]
+    """The measured values, and the places along the curve at which they were measured, in any units of the curve's
+    kinds. For natural frequencies the place is the mode's number."""
+    scale: Annotated[float, Of(q.NUMBER)] = 1.0
+    """A factor on the computed curve, such as a sign or a sensor's gain."""
+    shift: Annotated[str, AnyQuantity()] = "0"
+    """What is added to the measured places, for the offset of their zero."""
+    bias: Annotated[str, AnyQuantity()] = "0"
+    """What is added to the computed curve after `scale`, for the offset of a sensor's zero."""
+    errors: Literal["absolute", "relative"] = "absolute"
+    """Whether the residual is the difference, or the difference over the measured value. Take `relative` for data whose
+    scatter grows with their size."""
+    _measured: Measured | None = PrivateAttr(None)
+
+    def check_source(self, analyses: Mapping[str, AnalysisSpec], document: Document) -> None:
+        sources = [name for name, spec in analyses.items() if not isinstance(spec, MeasurementSpec)]
+        if self.of.rpartition(".")[0] not in sources:
+            raise document.at("of").error(
+                f"expected an analysis and one of its curves, as in force.force; the analyses are: {', '.join(sources)}"
+            )
+
+    def read_tables(self, machines: list[Machine], document: Document) -> None:
+        self._measured = Measured(self.data, self.shift, self.bias, document)
+
+    def arguments(self) -> dict[str, Any]:
+        given = {"select": self.select, "scale": self.scale, "errors": self.errors}
+        return given | {"of": self.of.rpartition(".")[::2], "read": self._measured}

@@ -7,7 +7,7 @@ from rotorpm.errors import unknown
 from rotorpm.files.reading.document import Document, Keys
 from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.specs.machines import read_machine
-from rotorpm.files.specs.schema import PATH, mapping_of, meant
+from rotorpm.files.specs.values import PATH, mapping_of, meant
 from rotorpm.machine.description import Machine
 
 _KEYS = {

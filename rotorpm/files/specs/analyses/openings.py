@@ -8,7 +8,8 @@ from pydantic import Field
 from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
-from rotorpm.files.specs.schema import Of, Spec, Text
+from rotorpm.files.specs.schema import Spec, Text
+from rotorpm.files.specs.values import Of
 from rotorpm.machine.description import Machine
 from rotorpm.machine.links import HULL
 from rotorpm.machine.parts import Shaft
