@@ -14,7 +14,7 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.overrides import locate, overridden, value_at
 from rotorpm.files.specs.schema import parse
-from rotorpm.files.specs.settings import as_written, numbers_of
+from rotorpm.files.specs.settings import numbers_of, with_units
 from rotorpm.files.specs.studies import BoundsSpec, FitSpec
 from rotorpm.files.writing.csv_out import to_csv
 from rotorpm.files.writing.mappings import yaml_files
@@ -82,7 +82,7 @@ class Misfit:
 
     def changes(self, point: Array) -> Changes:
         pairs = zip(self.unknowns, point.tolist(), strict=True)
-        return {unknown.address: as_written(unknown.at(share), unknown.units) for unknown, share in pairs}
+        return {unknown.address: with_units(unknown.at(share), unknown.units) for unknown, share in pairs}
 
     def rows(self, points: Array) -> list[Row]:
         self.solved += len(points)

@@ -17,7 +17,7 @@ from rotorpm.files.reading.overrides import bearings_in, is_parameter, locate, v
 from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.specs.bearings import read_bearing
 from rotorpm.files.specs.schema import parse
-from rotorpm.files.specs.settings import as_written, numbers_of
+from rotorpm.files.specs.settings import numbers_of, with_units
 from rotorpm.files.specs.studies import ScatterSpec, ToleranceSpec
 from rotorpm.labelled import names, variable
 from rotorpm.numerics import Array
@@ -184,7 +184,7 @@ def _changes(scatters: list[Scatter], drawn: list[Array], rings: dict[str, int],
         if scatter.of_rings:
             factors = factors * values[index]
         else:
-            changes[scatter.address] = as_written(values[index, 0], scatter.units)
+            changes[scatter.address] = with_units(values[index, 0], scatter.units)
     by_bearing = np.split(factors, np.cumsum(list(rings.values()))[:-1].astype(int))
     return changes | {address: part.tolist() for address, part in zip(rings, by_bearing, strict=False)}
 

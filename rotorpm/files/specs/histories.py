@@ -11,7 +11,7 @@ from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.schema import at_key
 from rotorpm.files.specs.tables import FromTable, read_table
-from rotorpm.files.specs.values import SCALAR, Of, with_unit
+from rotorpm.files.specs.values import SCALAR, Of, in_words
 from rotorpm.loads.signals import Schedule
 
 TIME = Wanted(
@@ -60,7 +60,7 @@ class Rows(Of):
 
     def schema(self) -> dict[str, Any]:
         row = {"type": "array", "items": SCALAR, "minItems": len(self.kinds), "maxItems": len(self.kinds)}
-        rows = {"type": "array", "items": row, "takes": f"rows of [{', '.join(map(with_unit, self.kinds))}]"}
+        rows = {"type": "array", "items": row, "takes": f"rows of [{', '.join(map(in_words, self.kinds))}]"}
         return {"anyOf": [rows, *([self.table.schema()] if self.table else [])]}
 
 
@@ -76,7 +76,7 @@ class History(Rows):
         return super().read(written, info) if isinstance(written, list | dict) else Of.read(self, written, info)
 
     def schema(self) -> dict[str, Any]:
-        takes = f"{with_unit(self.kind)}, rows of [time (bare number: s), value], or a table"
+        takes = f"{in_words(self.kind)}, rows of [time (bare number: s), value], or a table"
         return {"anyOf": [SCALAR, *super().schema()["anyOf"]], "takes": takes}
 
 

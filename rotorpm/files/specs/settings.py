@@ -24,10 +24,11 @@ class Setting:
     units: str | None  # None where they are not numbers
 
     def override(self, value: Any) -> Any:
-        return value if self.units is None else as_written(value, self.units)
+        return value if self.units is None else with_units(value, self.units)
 
 
-def as_written(number: float, units: str) -> str | float:
+def with_units(number: float, units: str) -> str | float:
+    """A value in SI, as an override would write it."""
     return f"{float(number)!r} {units}" if units else int(number) if number == int(number) else float(number)
 
 
@@ -52,7 +53,7 @@ def numbers_of(
     if not readings:
         raise errors[0]
     for units, numbers in readings.items():
-        if len(readings) > 1 and document and any(_takes(document, address, as_written(x, units)) for x in numbers[:8]):
+        if len(readings) > 1 and document and any(_takes(document, address, with_units(x, units)) for x in numbers[:8]):
             return numbers, units
     units = next(iter(readings))
     return readings[units], units

@@ -36,7 +36,7 @@ def mapping_of(properties: dict[str, Any], **keywords: Any) -> dict[str, Any]:
     return {"type": "object", "properties": properties, "additionalProperties": False, **keywords}
 
 
-def with_unit(kind: Kind) -> str:
+def in_words(kind: Kind) -> str:
     """Its name, and what a bare number means."""
     if kind.needs_unit:
         return f"{kind.name} (unit required, as in `{kind.example}`)"
@@ -56,7 +56,7 @@ class Of:
 
     def schema(self) -> dict[str, Any]:
         """`takes` says in words what may be written, and becomes part of the description."""
-        return SCALAR | {"takes": with_unit(self.kind)}
+        return SCALAR | {"takes": in_words(self.kind)}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         return core_schema.with_info_plain_validator_function(self.read)
@@ -121,7 +121,7 @@ class ByKey(Of):
             {name: meant(Of(key.kind).schema(), key.meaning, "0") for key in self.keys for name in key.names.split()}
         )
         mapping |= self.about
-        single = SCALAR | {"takes": f"{with_unit(self.kind)} for `{self.default}` alone"}
+        single = SCALAR | {"takes": f"{in_words(self.kind)} for `{self.default}` alone"}
         return {"anyOf": [single, mapping]} if self.default else mapping
 
 
@@ -197,7 +197,7 @@ class Values(Of):
 
     def schema(self) -> dict[str, Any]:
         usual = f"{self.points} points, {self.spacing} spacing"
-        takes = f"{with_unit(self.kind)}, a list of them, or a range (by default of {usual})"
+        takes = f"{in_words(self.kind)}, a list of them, or a range (by default of {usual})"
         return {"anyOf": [SCALAR, {"type": "array", "items": SCALAR}, _RANGE], "takes": takes}
 
 
