@@ -4,10 +4,9 @@ import re
 
 import pytest
 from helpers import ROOT
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from pictures import misprints
 
 import rotorpm
-from rotorpm.report.style import styled
 
 QUICKER = {
     "least_mass": {
@@ -36,10 +35,7 @@ def test_shipped_reports(path, tmp_path):
     assert not re.search(r"e\+0\d %", page)
     assert not re.search(r"\bnan\b", re.sub(r'src="[^"]*"', "", page))
     for figure in results.plot():
-        with styled():
-            FigureCanvasAgg(figure).draw()
-            extent, size = figure.get_tightbbox(), figure.get_size_inches()
-        assert min(extent.x0, extent.y0, size[0] - extent.x1, size[1] - extent.y1) > -0.02
+        assert not misprints(figure)
         shown = [axes for axes in figure.axes if axes.get_visible()]
         assert all(axes.has_data() for axes in shown)
         assert all(label.endswith(")") for axes in shown for label in (axes.get_xlabel(), axes.get_ylabel()) if label)

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from rotorpm.report.blocks import Block, Plot, facts, table
 from rotorpm.report.numbers import scale_for, scaled, written
-from rotorpm.report.style import BLUE, GREY, RED, logarithmic, panels, side_legend
+from rotorpm.report.style import BLUE, GREY, RED, logarithmic, panels, side_legend, top_legend
 
 _FILL = {"stator": "#cfe0f1", "rotor": "#fbdcbf", "steel": "#c9ccd1", "conductor": "#c8703a"}
 _STEEL_COLOURS = LinearSegmentedColormap.from_list(
@@ -22,7 +22,8 @@ _STEEL_COLOURS = LinearSegmentedColormap.from_list(
 def section(drawing: xr.Dataset) -> Plot:
     r, z, bounds = drawing.r.values * 1e3, drawing.z.values * 1e3, drawing.bounds.values * 1e3
     shaded = "steel_flux_density" in drawing
-    figure, (axes,) = panels(height=float(np.clip(7.6 * np.ptp(r) / np.ptp(z) + 0.6, 2.2, 4.4)) + 0.8 * shaded)
+    height = float(np.clip(7.6 * np.ptp(r) / np.ptp(z) + 0.6, 2.2, 3.6)) + 0.8 * shaded
+    figure, (axes,) = panels(height=height, colour_bar=shaded)
     boxes = [Rectangle((z1, r1), z2 - z1, r2 - r1) for r1, r2, z1, z2 in bounds]
     axes.add_collection(
         PatchCollection(
@@ -146,7 +147,7 @@ def capacity(curve: xr.Dataset, working_point: float | None = None) -> Iterator[
 
 
 def map_slices(slices: xr.Dataset) -> Plot:
-    figure, all_axes = panels(1, 3, 3.0)
+    figure, all_axes = panels(1, 3, 3.0, colour_bar=True)
     for axes, name, title in zip(
         all_axes, ("axial_force", "radial_force", "moment"), ("Axial force", "Sideways force", "Moment"), strict=True
     ):
@@ -259,8 +260,7 @@ def _curves(dataset: xr.Dataset, swept: list[str]) -> Plot:
         axes.set(xlabel=x_label, ylabel=f"{title} ({unit})")
     for axes in all_axes[len(shown) :]:
         axes.set_visible(False)
-    if labels := all_axes[0].get_legend_handles_labels()[1]:
-        figure.legend(all_axes[0].get_lines(), labels, loc="outside upper center", ncols=4, frameon=False)
+    top_legend(figure, 4)
     return Plot(figure, "Loads on the rotor, and its stiffness: a positive stiffness restores.")
 
 
@@ -269,7 +269,7 @@ def field(dataset: xr.Dataset) -> Iterator[Block]:
     size, r, z = dataset.magnitude.values, dataset.r.values * 1e3, dataset.z.values * 1e3
     if size.size == 1:
         return
-    figure, (axes,) = panels(height=3.6)
+    figure, (axes,) = panels(height=3.6, colour_bar=min(size.shape) > 1)
     if min(size.shape) > 1:
         levels = 10.0 ** np.arange(
             np.floor(np.log10(max(size.min(), 1e-5 * size.max()))), np.log10(size.max()) + 0.5, 0.5

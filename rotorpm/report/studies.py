@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from rotorpm.report.blocks import Block, Plot, Table, table
 from rotorpm.report.numbers import scale_for, scaled, units_of, written
-from rotorpm.report.style import BLUE, GREY, ORANGE, RED, Picture, logarithmic, panels, short, side_legend
+from rotorpm.report.style import BLUE, GREY, ORANGE, RED, Picture, logarithmic, panels, short, side_legend, top_legend
 
 # The figures that are drawn, if they vary, in this order.
 _FIRST = (
@@ -170,9 +170,7 @@ def _over_the_sweep(
             fit = values.fit_amplitude * np.exp(-values.fit_decay * x.values[order]) * scale_for(values, "N")[0]
             axes.plot(places[order], fit, "--", color=GREY, label="exponential fit")
         axes.set(xlabel=x_label, ylabel=y_label)
-    handles, labels = all_axes[0].get_legend_handles_labels()
-    if labels:
-        figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False)
+    top_legend(figure, 3)
     caption = "The chief figures that change over the sweep."
     if len(shown) < len(families):
         caption += f" {len(shown)} of its {len(families)} curves are drawn."

@@ -2,24 +2,34 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.text import Annotation
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.transforms import Transform
 
 from rotorpm.numerics import Array
+from rotorpm.report import layout, names
+from rotorpm.report.lettering import size_of
 
 BLUE, ORANGE, GREEN, RED, GREY = "#1f5f99", "#d9741a", "#2e8b57", "#b3261e", "#6b7280"
 COLOURS = [BLUE, ORANGE, GREEN, "#8e5ea2", "#a6761d", "#17a2b8", "#d45087", GREY]
 WIDTH = 9.2
+_NAME_SIZE = 8.5
+_LEGEND_ROW = 0.19  # inches
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SETTINGS: Any = {
-    "font.size": 9.5,
+    "font.size": layout.TICK_SIZE,
+    "axes.titley": 1.0,  # or matplotlib measures the ticks to find it
     "axes.titlesize": 10,
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -40,7 +50,23 @@ _SETTINGS: Any = {
 
 
 class Picture(Figure):
-    """A figure that shows itself in a notebook, with or without pyplot."""
+    """A figure that shows itself in a notebook, with or without pyplot. It lays itself out as it is drawn."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.names: dict[Axes, list[names.Name]] = defaultdict(list)
+        self.columns: dict[Axes, list[Annotation]] = defaultdict(list)
+
+    def draw(self, renderer: RendererBase) -> None:
+        if self.get_layout_engine() is None:
+            widths = {axes: max(size_of(label)[0] for label in column) for axes, column in self.columns.items()}
+            layout.arrange(self, renderer, {axes: names.LEADER + width for axes, width in widths.items()})
+        for axes, wanted in self.names.items():
+            axes.apply_aspect()
+            names.place(axes, wanted, renderer)
+        for axes, column in self.columns.items():
+            names.stack(axes, column)
+        super().draw(renderer)
 
     def _repr_svg_(self) -> str:
         text = io.StringIO()
@@ -62,9 +88,45 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> tuple[Picture, list[Axes]]:
-    figure = Picture(figsize=(WIDTH, height), layout="constrained")
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 3.2, *, colour_bar: bool = False, **options: Any
+) -> tuple[Picture, list[Axes]]:
+    """Only matplotlib's own layout makes room for a colour bar."""
+    figure = Picture(figsize=(WIDTH, height), layout="constrained" if colour_bar else "none")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
+
+
+def picture_of(axes: Axes) -> Picture:
+    assert isinstance(axes.figure, Picture)
+    return axes.figure
+
+
+def name_at(
+    axes: Axes,
+    text: str,
+    anchors: Any,
+    sides: Sequence[names.Side] = (names.ABOVE, names.BELOW),
+    colour: str = "black",
+    transform: Transform | None = None,
+) -> None:
+    """Beside a point, or the first of several [point, 2] that has room for it."""
+    anchors = np.reshape(anchors, (-1, 2)).astype(float)
+    halo = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.3}
+    label = _annotation(axes, text, anchors[0], colour, xycoords=transform or axes.transData, ha="center", bbox=halo)
+    picture_of(axes).names[axes].append(names.Name(label, anchors, sides))
+
+
+def name_beside(axes: Axes, text: str, end: tuple[float, float], colour: str) -> None:
+    """In the margin, with a line to the end of its curve. If there are too many, the last are left out."""
+    picture_of(axes).columns[axes].append(_annotation(axes, text, end, colour, (0, 0.5), ha="left"))
+
+
+def _annotation(
+    axes: Axes, text: str, point: Any, colour: str, leader_from: tuple[float, float] = (0.5, 0.5), **options: Any
+) -> Annotation:
+    leader = {"arrowstyle": "-", "color": colour, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 1, "relpos": leader_from}
+    options |= {"color": colour, "fontsize": _NAME_SIZE, "va": "center", "zorder": 5, "annotation_clip": False}
+    return axes.annotate(text, tuple(point), (0, 0), textcoords="offset points", arrowprops=leader, **options)
 
 
 def short(name: Any, limit: int = 28) -> str:
@@ -82,9 +144,15 @@ def logarithmic(axes: Axes, which: str) -> None:
             axes.set(**{f"{name}scale": "linear"})
             continue
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 1000 else (1,), numticks=12))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
-        axis.set_minor_locator(LogLocator(subs=(1,)))
+        axis.set_major_formatter(FuncFormatter(_on_a_log_scale))
+        axis.set_minor_locator(NullLocator())
+
+
+def _on_a_log_scale(value: float, _place: int) -> str:
+    if 0.001 <= value < 1e6:
+        return f"{value:g}"
+    digit, power = f"{value:.0e}".split("e")
+    return ("" if digit == "1" else f"{digit}×") + "10" + str(int(power)).translate(_RAISED)
 
 
 def thinned(x: Array, y: Array, points: int = 1500) -> tuple[Array, Array]:
@@ -99,5 +167,21 @@ def thinned(x: Array, y: Array, points: int = 1500) -> tuple[Array, Array]:
 
 
 def side_legend(axes: Axes) -> None:
-    if axes.get_legend_handles_labels()[0]:
+    """The figure grows until the panel is as tall as its legend."""
+    if rows := len(axes.get_legend_handles_labels()[0]):
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, borderaxespad=0)
+        figure, place = picture_of(axes), axes.get_subplotspec()
+        assert place
+        ratios = np.array(place.get_gridspec().get_height_ratios())
+        needed = (rows * _LEGEND_ROW + 0.2) * ratios.sum() / ratios[place.rowspan.start] + 0.4
+        figure.set_figheight(max(figure.get_figheight(), needed))
+
+
+def top_legend(figure: Picture, columns: int) -> None:
+    """One for all the panels."""
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries, loc="upper center", ncols=columns, frameon=False, borderaxespad=0)
+        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * ((len(entries) - 1) // columns))

@@ -109,7 +109,7 @@ def _mode_shapes(dataset: xr.Dataset) -> Plot:
     for shape, hertz in zip(dataset.mode_shape.values[:4], dataset.natural_frequency.values, strict=False):
         axes.plot(along, shape, marker="o" if counts.max() == 1 else None, markersize=3, label=written(hertz, "Hz"))
     middles = (along[first] + along[first + counts - 1]) / 2
-    axes.set_xticks(middles, [short(name, 16) for name in names], rotation=30 if len(names) > 6 else 0)
+    axes.set_xticks(middles, [short(name, 16) for name in names])
     axes.set_ylabel("Angle (–)")
     side_legend(axes)
     return Plot(figure, "The lowest undamped modes in torsion. Each angle is divided by its shaft's speed ratio.")

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from rotorpm.report.blocks import Block, Plot, facts, table
 from rotorpm.report.numbers import scale_for, scaled, written
-from rotorpm.report.style import BLUE, GREEN, GREY, ORANGE, RED, logarithmic, panels, short, side_legend
+from rotorpm.report.style import BLUE, GREEN, GREY, ORANGE, RED, logarithmic, panels, short, side_legend, top_legend
 from rotorpm.report.torsion import transfer
 
 _MOST_SHAPES = 12
@@ -56,11 +56,8 @@ def _shapes(dataset: xr.Dataset) -> Plot:
             axes.set_xlabel("Relative motion (–)" if lumped else "z (m)")
         if not lumped and index % columns == 0:
             axes.set_ylabel("Motion (–)")
-    handles = {
-        label: handle for axes in all_axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if len(handles) > 1:
-        figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=6, frameon=False)
+    if not all(str(label).startswith("axial:") for label in dataset.label.values):
+        top_legend(figure, 6)
     return Plot(
         figure,
         "Mode shapes, scaled to a largest motion of 1."
