@@ -124,23 +124,38 @@ class LoadPath:
         return knots[sense * (knots - here) > 1e-9 * (high - low)][:: int(sense)]
 
     def _alone(self, z: Array) -> list[Point]:
-        """With one axial deflection and no other, the load follows from it directly."""
-        ((row, site),), ((fixed,), (probe,), ((compliance,),)) = self.condensed.bearings.items(), self._axial_problem
-        points, deflections = (
-            np.tile(self.frozen, (len(z), 1)),
-            np.tile(self.condensed.spread(self.frozen)[self.condensed.site_of[row]], (len(z), 1)),
-        )
-        points[:, row] = deflections[:, 2] = z
+        """With one bearing and no stop that acts, the load follows from its deflection directly."""
+        assert self._without_stops
+        ((row, site),), (fixed, probe, compliance) = self.condensed.bearings.items(), self._without_stops
+        deflections = np.tile(self.condensed.spread(self.frozen)[self.condensed.site_of[row]], (len(z), 1))
+        deflections[:, 2] = z
         excess = laws.nonlinear_force(site, deflections)[:, 2] - self.condensed.stand_in[row] * z
-        return [
-            Point(y, float(load), row)
-            for y, load in zip(points, (z - fixed + compliance * excess) / probe, strict=True)
-        ]
+        own = int(self.condensed.axial[:row].sum())
+        loads = (z - fixed[own] + compliance[own] * excess) / probe[own]
+        points = np.tile(self.frozen, (len(z), 1))
+        points[:, self.condensed.axial] = fixed + np.outer(loads, probe) - np.outer(excess, compliance)
+        points[:, row] = z
+        return [Point(y, float(load), row) for y, load in zip(points, loads, strict=True)]
+
+    @cached_property
+    def _without_stops(self) -> tuple[Array, Array, Array] | None:
+        """The axial deflections under the fixed loads, the probe and the one bearing's force, with the stops' stand-ins
+        taken away. It spares Newton's method at every point of the path. None where that does not decide them."""
+        condensed, (fixed, probe, compliance) = self.condensed, self._axial_problem
+        of_stops = ~np.isin(np.flatnonzero(condensed.axial), list(condensed.bearings))
+        if len(condensed.bearings) > 1 or (self.stops and of_stops.any()):
+            return None
+        released = np.eye(len(fixed)) - compliance * condensed.stand_in[condensed.axial] * of_stops
+        if np.linalg.cond(released) > 1e6:  # a body that only a stop holds
+            return None
+        own = int(of_stops.argmin())
+        fixed, moved, by_bearing = np.linalg.solve(released, np.column_stack([fixed, probe, compliance[:, own]])).T
+        return (fixed, moved, by_bearing) if abs(moved[own]) >= 1e-6 * abs(probe[own]) else None
 
     def _walk(self, sense: float) -> list[Point]:
         points: list[Point] = []
         point = self.start
-        if self.condensed.axial.sum() == 1:
+        if self._without_stops:
             return self._alone(self._ahead(point, sense))
         while len(points) < 2000:
             if not len(ahead := self._ahead(point, sense)):
@@ -171,10 +186,10 @@ class LoadPath:
 
     def _solve(self, near: Point, z: float) -> Point:
         """Newton's method for the load and the other axial deflections."""
+        if self._without_stops:
+            return self._alone(np.array([z]))[0]
         axial = self.condensed.axial
         fixed, probe, compliance = self._axial_problem
-        if len(fixed) == 1:
-            return self._alone(np.array([z]))[0]
         y, load, column = near.y.copy(), near.load, int(axial[: near.control].sum())
         y[near.control] = z
         close = 1e-11 * min(np.ptp(well) for well in self._wells.values())
