@@ -179,6 +179,14 @@ def test_an_impossible_tolerance_is_refused():
         bearing("zhao_marine").wrench(z=np.nan)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_gap_without_tilt_is_the_one_that_the_search_finds(seed):
+    rings = bearing(("zhao_marine", "muscia_levitation", "bekinal_conventional")[seed % 3])
+    poses = np.random.default_rng(seed).normal(size=(40, 5)) * [1, 1, 1, 0, 0] * rings.radius * 3 / 10 ** (seed // 3)
+    searched = air_gap(rings, poses + np.array([0, 0, 0, 1e-13, 0]))
+    assert air_gap(rings, poses) == pytest.approx(searched, abs=1e-9)
+
+
 def test_air_gap():
     assert air_gap(bearing("zhao_marine"), np.array([3e-4, -4e-4, 0.01, 0, 0])) == pytest.approx(1e-3)
     # Facing rings: the rim of the rotor's lower face dips toward the stator.

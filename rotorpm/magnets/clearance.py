@@ -8,7 +8,7 @@ import numpy as np
 
 from rotorpm.errors import ContactError
 from rotorpm.magnets.rings import TOUCHING, Magnets
-from rotorpm.numerics import Array, compiled
+from rotorpm.numerics import Array, compiled, subroutine
 
 _ANGLES = 32
 
@@ -78,7 +78,21 @@ def describe_pose(pose: Array) -> str:
 
 def _gaps_at(stator: Array, rotor: Array, poses: Array, enough: float) -> Array:
     flat = np.ascontiguousarray(poses, dtype=float).reshape(-1, 5)
-    return _gaps(stator, rotor, flat, enough).reshape(poses.shape[:-1])
+    gaps = _gaps(stator, rotor, flat, enough) if flat[:, 3:].any() else _upright_gaps(stator, rotor, flat)
+    return gaps.reshape(poses.shape[:-1])
+
+
+def _upright_gaps(stator: Array, rotor: Array, poses: Array) -> Array:
+    """Without tilt the gap has a closed form, so an axial machine never compiles the search below."""
+    offset, z = np.hypot(poses[:, 0], poses[:, 1]), poses[:, 2]
+    bore, rim, bottom, top = stator.reshape(-1, 4).T[..., None]
+    gaps = np.full(len(poses), math.inf)
+    for inner, outer, low, high in rotor:
+        nested = np.maximum(bore - outer, inner - rim) - offset
+        across = np.maximum(nested, offset - rim - outer)
+        along = np.maximum(z + low - top, bottom - z - high)
+        gaps = np.minimum(gaps, np.hypot(np.maximum(across, 0), np.maximum(along, 0)).min(axis=0, initial=math.inf))
+    return gaps
 
 
 @compiled
@@ -102,7 +116,7 @@ def _gaps(stator: Array, rotor: Array, poses: Array, enough: float) -> Array:
     return gaps
 
 
-@compiled
+@subroutine
 def _lower_bound(fixed: Array, moving: Array, x: float, y: float, z: float, cos: float, sin: float) -> float:
     """The width of the best cylinder or plane slab that lies between the two."""
     if cos <= 0:
@@ -117,7 +131,7 @@ def _lower_bound(fixed: Array, moving: Array, x: float, y: float, z: float, cos:
     )
 
 
-@compiled
+@subroutine
 def _gap(fixed: Array, moving: Array, x: float, y: float, z: float, cos: float, sin: float) -> float:
     """Nested or facing rings come closest at an edge of one of them."""
     if _crosses(fixed, moving, x, y, z, cos, sin):
@@ -133,7 +147,7 @@ def _gap(fixed: Array, moving: Array, x: float, y: float, z: float, cos: float, 
     return least
 
 
-@compiled
+@subroutine
 def _edge_gap(body: Array, radius: float, height: float, x: float, y: float, z: float, cos: float, sin: float) -> float:
     """Scan the edge's circle, then close in on the nearest point by halving."""
     step = 2 * math.pi / _ANGLES
@@ -151,7 +165,7 @@ def _edge_gap(body: Array, radius: float, height: float, x: float, y: float, z: 
     return math.sqrt(best)
 
 
-@compiled
+@subroutine
 def _crosses(fixed: Array, moving: Array, x: float, y: float, z: float, cos: float, sin: float) -> bool:
     """Whether a side of the rotor's section passes through the stator, as a thin disc does through a tube."""
     for sample in range(_ANGLES):

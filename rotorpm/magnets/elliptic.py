@@ -2,10 +2,10 @@
 
 import math
 
-from rotorpm.numerics import compiled
+from rotorpm.numerics import subroutine
 
 
-@compiled
+@subroutine
 def complete_elliptic(complement: float) -> tuple[float, float]:
     """K(m) and E(m) for m = 1 - complement, by the arithmetic-geometric mean."""
     a, b = 1.0, math.sqrt(complement)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from rotorpm.magnets.rings import Stack
-from rotorpm.numerics import Array, compiled
+from rotorpm.numerics import Array, compiled, subroutine
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 
@@ -59,7 +59,7 @@ def field(sheets: Array, r: Array, z: Array, depth: int) -> Array:
     return found
 
 
-@compiled
+@subroutine
 def _loop(a: float, r: float, z: float) -> tuple[float, float, float]:
     """Of a loop of radius a with mu0 I = 1, by Bulirsch's integral cel(kc, p, c, s), which is safe on the axis."""
     far = (a + r) ** 2 + z * z

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from rotorpm.numerics import Array, compiled
+from rotorpm.numerics import Array, subroutine
 
 Triple = tuple[complex, complex, complex]
 _SERIES_BELOW = 4.0
@@ -28,7 +28,7 @@ def _asymptotic_coefficients(count: int) -> Array:
 _COEFFICIENTS = _asymptotic_coefficients(28)
 
 
-@compiled
+@subroutine
 def scaled_i(x: complex) -> Triple:
     """I0, I1 and the integral of I0 from 0, each times exp(-|Re x|)."""
     sign = 1.0 if x.real >= 0 else -1.0
@@ -43,7 +43,7 @@ def scaled_i(x: complex) -> Triple:
     return value, sign * slope, sign * integral
 
 
-@compiled
+@subroutine
 def scaled_k(x: complex) -> Triple:
     """K0, -K1 and minus the integral of K0 to infinity, each times exp(Re x), for |arg x| <= 0.5."""
     size = math.sqrt(x.real**2 + x.imag**2)
@@ -65,7 +65,7 @@ def scaled_k(x: complex) -> Triple:
     return value * phase, -slope * phase, -integral * phase
 
 
-@compiled
+@subroutine
 def _series_i(x: complex) -> Triple:
     quarter_square = 0.25 * x * x
     term = value = slope = integral = 1.0 + 0j
@@ -78,7 +78,7 @@ def _series_i(x: complex) -> Triple:
     return value * scale, slope * x * (0.5 * scale), integral * x * scale
 
 
-@compiled
+@subroutine
 def _series_k(x: complex) -> Triple:
     quarter_square = 0.25 * x * x
     term, weight = 1.0 + 0j, -cmath.log(0.5 * x) - np.euler_gamma
@@ -93,7 +93,7 @@ def _series_k(x: complex) -> Triple:
     return value * scale, slope * scale / x, (integral * x - math.pi / 2) * scale
 
 
-@compiled
+@subroutine
 def _recurrence_i(x: complex, size: float) -> Triple:
     """Miller's backward recurrence, normalised by exp(x) = I0 + 2 (I1 + I2 + ...)."""
     inverse = x.conjugate() * (2 / size**2)
@@ -107,7 +107,7 @@ def _recurrence_i(x: complex, size: float) -> Triple:
     return even * scale, odd * scale, 2 * alternating * scale
 
 
-@compiled
+@subroutine
 def _asymptotic_i(x: complex, size: float) -> Triple:
     inverse = x.conjugate() * (1 / size**2)
     root = cmath.sqrt(inverse * (0.5 / math.pi))
@@ -127,7 +127,7 @@ def _asymptotic_i(x: complex, size: float) -> Triple:
     )
 
 
-@compiled
+@subroutine
 def _asymptotic_sums(inverse: complex, size: float) -> Triple:
     terms = 6 if size > 800 else 8 if size > 220 else 12 if size > 70 else 18 if size > 42 else 28
     value = slope = integral = 0j

@@ -14,7 +14,7 @@ from rotorpm.magnets.coulomb.jets import SECOND_ORDER
 from rotorpm.magnets.coulomb.quadrature import gauss
 from rotorpm.magnets.elliptic import complete_elliptic
 from rotorpm.magnets.rings import MU0
-from rotorpm.numerics import Array, compiled
+from rotorpm.numerics import Array, compiled, subroutine
 
 _MAX_ORDER = 16
 _MAX_POINTS = 2_000_000
@@ -67,14 +67,14 @@ def _rules() -> Array:
     return table
 
 
-@compiled
+@subroutine
 def _order(width: float, distance: float, digits: float) -> int:
     if width == 0:
         return 1
     return min(max(math.ceil(digits / (2 * math.asinh(1.5 * distance / width)) + 0.5), 2), _MAX_ORDER)
 
 
-@compiled
+@subroutine
 def _halve(cells: Array, top: int, side: int) -> None:
     """Replace the cell on top of the stack by its halves; its bounds stand in pairs."""
     for column in range(cells.shape[1]):
@@ -157,7 +157,7 @@ def _potentials(stator: Array, rho: Array, level: Array, digits: float, rules: A
     return fields
 
 
-@compiled
+@subroutine
 def _add_ring(fields: Array, point: int, charge: float, r: float, rho: float, rise: float) -> None:
     """Add P = mean of 1 / distance round a ring, and P_z, P_rho / rho, P_zz and P_rho_z / rho."""
     a, b = rho * rho + r * r + rise * rise, 2 * rho * r  # distance^2 = a - b cos

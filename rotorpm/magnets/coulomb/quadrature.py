@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotorpm.numerics import Array, compiled
+from rotorpm.numerics import Array, compiled, subroutine
 
 _LONGEST_PHASE = 80.0  # radians of oscillation in half a panel
 _GRADING = 4.0  # panels grow by this factor away from the logarithm at k = 0
@@ -68,7 +68,7 @@ def _panels(integrand: Integrand, end: float) -> Array:
     return panels[:count]
 
 
-@compiled
+@subroutine
 def _order(integrand: Integrand, low: float, high: float, digits: float) -> float:
     """The least order over Bernstein ellipses that stay clear of k = 0."""
     half = (high - low) / 2
@@ -81,7 +81,7 @@ def _order(integrand: Integrand, low: float, high: float, digits: float) -> floa
     return max(best, 3.0)
 
 
-@compiled
+@subroutine
 def _angles(integrand: Integrand, k: float, digits: float) -> int:
     """The trapezoid rule's error falls as exp(-points y) times the integrand's size y off the real axis."""
     best = math.inf

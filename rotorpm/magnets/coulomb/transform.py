@@ -5,10 +5,10 @@ import math
 
 from rotorpm.magnets.coulomb.bessel import Triple, scaled_i, scaled_k
 from rotorpm.magnets.coulomb.charges import Charges
-from rotorpm.numerics import Array, compiled, uncounted
+from rotorpm.numerics import Array, subroutine
 
 
-@uncounted
+@subroutine
 def transform(part: Charges, w: complex, outside: bool) -> tuple[complex, complex, complex, float]:
     """T, w T' and w^2 T'', each divided by exp(exponent), and that exponent. `outside` chooses K0."""
     # Work from the face and the radius where the exponentials are largest, so that nothing overflows.
@@ -31,7 +31,7 @@ def transform(part: Charges, w: complex, outside: bool) -> tuple[complex, comple
     return factor * (a0 - 1j * r0), factor * (a1 - 1j * r1), factor * (a2 - 1j * r2), exponent
 
 
-@compiled
+@subroutine
 def _radial_terms(x: complex, outside: bool, volume: float) -> tuple[Triple, Triple]:
     """Antiderivatives A in x = w r, for axial and for radial rings, as (A, x A', (x d/dx)^2 A)."""
     value, slope, integral = scaled_k(x) if outside else scaled_i(x)
@@ -47,7 +47,7 @@ def _radial_terms(x: complex, outside: bool, volume: float) -> tuple[Triple, Tri
     )
 
 
-@uncounted
+@subroutine
 def _face_terms(drops: Array, w: complex, start: float, pitch: float, step: complex) -> Triple:
     """E = sum of drop exp(i w (z - start)) over the faces, with w E' and w^2 E'' of the unshifted sum."""
     total = first = second = 0j
@@ -60,7 +60,7 @@ def _face_terms(drops: Array, w: complex, start: float, pitch: float, step: comp
     return total, 1j * w * first, -w * w * second
 
 
-@compiled
+@subroutine
 def _product(faces: Triple, radial: Triple) -> Triple:
     """w^2 times (T, w T', w^2 T'') for T = E A / w^2."""
     value, slope, curve = radial[0], radial[1] - 2 * radial[0], radial[2] - 5 * radial[1] + 6 * radial[0]
@@ -71,6 +71,6 @@ def _product(faces: Triple, radial: Triple) -> Triple:
     )
 
 
-@compiled
+@subroutine
 def _less(first: Triple, scale: float, second: Triple) -> Triple:
     return first[0] - scale * second[0], first[1] - scale * second[1], first[2] - scale * second[2]
