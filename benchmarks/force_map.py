@@ -1,6 +1,10 @@
 """A 61 x 7 x 5 x 5 map at 1e-6, per pose, against cfsem's loop field and magpylib's getFT."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from time import process_time
+from timeit import timeit
 
 import cfsem
 import magpylib
@@ -45,7 +49,7 @@ def by_cfsem(stator: np.ndarray, rotor: np.ndarray, angles: int, poses: np.ndarr
 
 def cheapest_cfsem(
     bearing: rotorpm.Bearing, poses: np.ndarray, exact: np.ndarray, scale: np.ndarray
-) -> tuple[float, str]:
+) -> tuple[Callable[[], np.ndarray], str]:
     """Tuned to the known answer: each order is lowered for as long as the rule holds 1e-6."""
     radii = sorted({*current_sheets(bearing.stator)[:, 0], *current_sheets(bearing.rotor)[:, 0]})
 
@@ -61,9 +65,7 @@ def cheapest_cfsem(
             if min(trial) and (abs(by_cfsem(*rule(trial), poses) - exact) / scale).max() <= 1e-6:
                 orders = trial
     chosen = rule(orders)
-    return best_time(lambda: by_cfsem(*chosen, poses)) / len(
-        poses
-    ), f"{chosen[0].shape[1]} x {chosen[1].shape[1]} loops, {chosen[2]} angles"
+    return partial(by_cfsem, *chosen, poses), f"{chosen[0].shape[1]} x {chosen[1].shape[1]} loops, {chosen[2]} angles"
 
 
 def by_magpylib(bearing: rotorpm.Bearing, pose: np.ndarray) -> np.ndarray:
@@ -81,6 +83,12 @@ def by_magpylib(bearing: rotorpm.Bearing, pose: np.ndarray) -> np.ndarray:
     return np.reshape(magpylib.getFT(stator, rotor, pivot=rotor.position, meshing=60)[0], (-1, 3)).sum(axis=0)
 
 
+def least_in_turns(*works: Callable[[], object], rounds: int = 20) -> list[float]:
+    """The least processor time of each, taken in turns, so that a machine's changing speed falls on all alike."""
+    times = [[timeit(work, timer=process_time, number=1) for work in works] for _ in range(rounds)]
+    return np.min(times, axis=0).tolist()
+
+
 def main() -> None:
     for name, (axial, radial, tilt) in RANGES.items():
         bearing = rotorpm.load_bearing(ROOT / f"models/bearings/{name}.yaml")
@@ -93,9 +101,10 @@ def main() -> None:
         )
         wrench = bearing.wrench(x=poses[:, 0], z=poses[:, 1], ry=poses[:, 2], rtol=1e-10)
         known = np.column_stack([wrench.force[:, [0, 2]], wrench.moment[:, 1]])
-        peer, rule = cheapest_cfsem(bearing, poses, known, peak * np.array([1, 1, bearing.radius]))
+        peer_map, rule = cheapest_cfsem(bearing, poses, known, peak * np.array([1, 1, bearing.radius]))
         for stiffness in (False, True):
-            ours = best_time(lambda: bearing.force_map(*grid, stiffness=stiffness), 15) / exact.energy.size  # noqa: B023
+            ours, peer = least_in_turns(partial(bearing.force_map, *grid, stiffness=stiffness), peer_map)
+            ours, peer = ours / exact.energy.size, peer / len(poses)
             title = f"Map of `{name}`, a pose" + (", with the stiffness" if stiffness else f" (error {error:.0e})")
             row(title, seconds(ours), f"cfsem, {rule}: {seconds(peer)}", peer / ours, least=10)
         ours = best_time(lambda: bearing.force_map(*grid)) / exact.energy.size  # noqa: B023

@@ -56,5 +56,5 @@ def test_a_cache_that_cannot_be_written_is_done_without(start, tmp_path, monkeyp
 
 def test_the_key_covers_all_that_a_kernel_imports():
     names = {path.name for path in compiled_cache.sources_of("rotorpm.magnets.coulomb.spectral")}
-    assert names >= {"spectral.py", "jets.py", "transform.py", "bessel.py", "rings.py", "numerics.py"}
+    assert names >= {"spectral.py", "moments.py", "transform.py", "bessel.py", "rings.py", "numerics.py"}
     assert "api.py" not in names

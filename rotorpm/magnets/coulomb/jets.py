@@ -26,17 +26,26 @@ class Wrench:
     energy: Array
 
 
-def wrench_of(jets: Array, tilt: Array, heading: Array) -> Wrench:
-    """`heading` is the direction of the lean, from +x."""
+def loads_of(jets: Array, tilt: Array, heading: Array) -> Array:
+    """[..., energy, force, moment, and the stiffness of second-order jets]. `heading` is that of the lean, from +x."""
     cos, sin = np.cos(heading), np.sin(heading)
-    _, dx, dy, dz, nx, ny, nz = np.moveaxis(jets[..., :FIRST_ORDER], -1, 0)
+    energy, dx, dy, dz, nx, ny, nz = np.moveaxis(jets[..., :FIRST_ORDER], -1, 0)
     mx, my, mz = np.cos(tilt) * ny, np.sin(tilt) * nz - np.cos(tilt) * nx, -np.sin(tilt) * ny  # -n x dU/dn
-    force = np.stack([sin * dy - cos * dx, -sin * dx - cos * dy, -dz], axis=-1)
-    moment = np.stack([cos * mx - sin * my, sin * mx + cos * my, mz], axis=-1)
-    return Wrench(force, moment, jets[..., 0] + 0.0)
+    force = sin * dy - cos * dx, -sin * dx - cos * dy, -dz
+    moment = cos * mx - sin * my, sin * mx + cos * my, mz
+    loads = np.stack([energy, *force, *moment], axis=-1)
+    if jets.shape[-1] == FIRST_ORDER:
+        return loads
+    return np.concatenate([loads, _stiffness_of(jets, tilt, heading).reshape(*energy.shape, 25)], axis=-1)
 
 
-def stiffness_of(jets: Array, tilt: Array, heading: Array) -> Array:
+def unpacked(loads: Array) -> tuple[Wrench, Array | None]:
+    """The wrench, and the stiffness [..., 5, 5] if `loads_of` gave one."""
+    wrench = Wrench(loads[..., 1:4].copy(), loads[..., 4:7].copy(), loads[..., 0] + 0.0)
+    return wrench, loads[..., 7:].reshape(*loads.shape[:-1], 5, 5) if loads.shape[-1] > 7 else None
+
+
+def _stiffness_of(jets: Array, tilt: Array, heading: Array) -> Array:
     """The Hessian [..., 5, 5] in x, y, z, rx, ry, by the chain rule through n(rx, ry)."""
     tilt, heading = np.broadcast_arrays(tilt, heading)
     cos, sin = np.cos(heading), np.sin(heading)

@@ -1,7 +1,7 @@
 """Solve a whole bearing: choose the cheapest converging method for each pair of stacks at each pose."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import product
 
 import numpy as np
@@ -10,7 +10,7 @@ from rotorpm.errors import AccuracyError, RotorpmError
 from rotorpm.magnets import clearance
 from rotorpm.magnets.coulomb import direct, spectral
 from rotorpm.magnets.coulomb.charges import charges_of, coupling, ring_extent
-from rotorpm.magnets.coulomb.jets import FIRST_ORDER, SECOND_ORDER, Wrench, stiffness_of, wrench_of
+from rotorpm.magnets.coulomb.jets import FIRST_ORDER, SECOND_ORDER, Wrench, loads_of, unpacked
 from rotorpm.magnets.rings import Magnets, Stack
 from rotorpm.numerics import Array, in_parallel
 
@@ -49,13 +49,13 @@ def at_poses(
         table = _sheet(
             magnets, float(tilt[members[0]]), offsets.view(float).reshape(-1, 2), levels, wanted, tolerance, size
         )
-        jets[members] = table[row, column]
+        jets[members] = table[:, row, column].T
 
     order = np.argsort(tilt, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(tilt[order]) > 1e-16) + 1)
     in_parallel(solve, [group for group in groups if len(group)])
     shape = poses.shape[:-1]
-    return _loads(jets.reshape(*shape, size), tilt.reshape(shape), heading.reshape(shape))
+    return unpacked(loads_of(jets.reshape(*shape, size), tilt.reshape(shape), heading.reshape(shape)))
 
 
 def on_grid(
@@ -66,18 +66,23 @@ def on_grid(
     tolerance, size = _settings(magnets, rtol, stiffness)
     contact = clearance.touching(magnets, grid_poses(axial, radial, tilt, azimuth))
     heading = np.where(tilt[:, None] > 0, azimuth, 0.0)
-    jets = np.empty((*contact.shape, size))
+    # Loads are linear in the jet, so those of unit jets are a matrix that serves all poses of one lean.
+    to_loads = loads_of(
+        np.broadcast_to(np.eye(size), (*heading.shape, size, size)), tilt[:, None, None], heading[..., None]
+    )
+    loads = np.empty((*contact.shape, to_loads.shape[-1]))
 
     def solve(index: int) -> None:
         offsets, row = np.unique(np.outer(radial, np.exp(-1j * heading[index])).ravel(), return_inverse=True)
         wanted = np.zeros((len(offsets), len(axial)), dtype=bool)
         wanted[row] = ~contact[:, :, index].reshape(len(axial), -1).T
         table = _sheet(magnets, float(tilt[index]), offsets.view(float).reshape(-1, 2), axial, wanted, tolerance, size)
-        jets[:, :, index] = table[row].reshape(len(radial), len(azimuth), len(axial), size).transpose(2, 0, 1, 3)
+        jets = table.take(row, axis=1).reshape(size, len(radial), len(azimuth), len(axial)).transpose(1, 2, 3, 0)
+        np.matmul(jets, to_loads[index], out=loads[:, :, index].transpose(1, 2, 0, 3))
 
     in_parallel(solve, range(len(tilt) - 1, -1, -1))
-    jets[contact] = np.nan
-    return *_loads(jets, tilt[:, None], heading), contact
+    loads[contact] = np.nan
+    return *unpacked(loads), contact
 
 
 def grid_poses(axial: Array, radial: Array, tilt: Array, azimuth: Array) -> Array:
@@ -101,7 +106,7 @@ def force_scale(magnets: Magnets) -> float:
         np.clip(reach * np.array([-1, -0.5, -0.25, -0.1, 0, 0.1, 0.25, 0.5, 1]), -room.astern / 2, room.ahead / 2)
     )
     jets = _sheet(magnets, 0.0, np.zeros((1, 2)), z, np.ones((1, len(z)), dtype=bool), 1e-9 * bound, FIRST_ORDER)
-    return max(float(abs(jets[..., 3]).max()), 1e-9 * bound)
+    return max(float(abs(jets[3]).max()), 1e-9 * bound)
 
 
 def _settings(magnets: Magnets, rtol: float, stiffness: bool) -> tuple[float, int]:
@@ -114,21 +119,17 @@ def _settings(magnets: Magnets, rtol: float, stiffness: bool) -> tuple[float, in
     return (tolerance / 10, SECOND_ORDER) if stiffness else (tolerance, FIRST_ORDER)
 
 
-def _loads(jets: Array, tilt: Array, heading: Array) -> tuple[Wrench, Array | None]:
-    return wrench_of(jets, tilt, heading), stiffness_of(jets, tilt, heading) if jets.shape[-1] == SECOND_ORDER else None
-
-
 def _sheet(
     magnets: Magnets, tilt: float, lateral: Array, z: Array, wanted: Array, tolerance: float, size: int
 ) -> Array:
-    """Jets [lateral, z, size] at one tilt, valid where `wanted`."""
-    total = np.zeros((*wanted.shape, size))
+    """Jets [size, lateral, z] at one tilt, valid where `wanted`."""
+    total = np.zeros((size, *wanted.shape))
     pending = [(fixed, moving, wanted, tolerance) for fixed, moving in product(magnets.stator, magnets.rotor)]
     while pending:
         fixed, moving, left, allowed = pending.pop()
         stator, rotor = charges_of(fixed, magnets.volume_charge), charges_of(moving, magnets.volume_charge)
         costs = {form: spectral.cost(form, stator, rotor, tilt, lateral, z) for form in spectral.Form}
-        least = np.minimum.reduce(np.broadcast_arrays(_MAX_COST, *costs.values()))
+        least = reduce(np.minimum, costs.values(), np.array(_MAX_COST))
         for form, cost in costs.items():
             chosen = left & (cost <= least)
             if chosen.any():
@@ -137,7 +138,7 @@ def _sheet(
                 if chosen.all():
                     total += jets
                 else:
-                    total[chosen] += jets[chosen[rows][:, columns]]
+                    total[:, chosen] += jets[:, chosen[rows][:, columns]]
                 left = left & ~chosen
         if not left.any():
             continue
@@ -154,7 +155,7 @@ def _sheet(
                     "mm "
                     f"off the axis and {tilt * 1e3:g} mrad of tilt: the rings are only {gap * 1e3:.2g} mm apart"
                 )
-            total[row, column] += jet[:size]
+            total[:, row, column] += jet[:size]
     return total
 
 

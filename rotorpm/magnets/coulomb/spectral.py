@@ -6,21 +6,20 @@ With a cylinder between the stacks p = k, and with a plane between them p = +-ik
 the axial positions cost one matrix product, and each derivative is a factor under the integral.
 """
 
-import cmath
 import math
 from enum import Enum
 
 import numpy as np
 
 from rotorpm.magnets.coulomb.charges import Charges, coupling, ring_extent
-from rotorpm.magnets.coulomb.jets import FIRST_ORDER
+from rotorpm.magnets.coulomb.moments import moments_of
 from rotorpm.magnets.coulomb.quadrature import Integrand, cutoff, wavenumbers
 from rotorpm.magnets.coulomb.transform import transform
 from rotorpm.magnets.rings import MU0, TOUCHING
 from rotorpm.numerics import Array, compiled, uncounted
 
 MAX_TILT = 0.5  # rad: the range of the K0 kernel
-_CHUNK = 400_000  # numbers held at once, so that the work stays in cache
+_CHUNK = 60_000  # numbers held at once, so that the work stays in cache
 
 
 class Form(Enum):
@@ -66,7 +65,7 @@ def cost(form: Form, stator: Charges, rotor: Charges, tilt: float, lateral: Arra
 def jets(
     form: Form, stator: Charges, rotor: Charges, tilt: float, lateral: Array, z: Array, tolerance: float, size: int
 ) -> Array:
-    """Jets [lateral, z, size] for sideways offsets [lateral, 2], with the force within `tolerance` newtons."""
+    """Jets [size, lateral, z] for sideways offsets [lateral, 2], with the force within `tolerance` newtons."""
     widths = margin(form, stator, rotor, tilt, lateral, z)
     offset = float(np.hypot(*lateral.T).max())
     oscillation, swell, swing = (float(np.max(length)) for length in _lengths(form, stator, rotor, tilt, offset, z))
@@ -88,25 +87,44 @@ def jets(
     weights = weights * (math.pi if form.facing else 2) / MU0
 
     nearest = float(z.max() if form is Form.BELOW else z.min()) if form.facing else 0.0
-    total = np.zeros((len(lateral), size, len(z)))
+    moments = moments_of(size, with_odd=bool(lateral[:, 1].any()))
+    total = np.zeros((len(moments.factors), len(lateral), len(z)))
     part = slice(0, 0)
     while part.stop < len(k):
-        alive, levels = ends >= k[part.stop], z_ends >= k[part.stop]
-        part = slice(part.stop, part.stop + max(32, _CHUNK // (2 * max(alive.sum() * size, levels.sum()))))
-        spectra = _spectra(
+        rows, levels = _reaching(ends, k[part.stop]), _reaching(z_ends, k[part.stop])
+        offsets, heights = lateral[rows], z[levels]
+        per_node = 2 * max(len(offsets) * size, len(heights), angles[part.stop :].max() * max(len(offsets), size))
+        part = slice(part.stop, part.stop + max(32, _CHUNK // per_node))
+        shape = len(k[part]), angles[part].max()
+        terms, circle = np.zeros((shape[0], 2, len(total), shape[1])), np.zeros((3, *shape))
+        _circles(
             stator, rotor, form is Form.INSIDE, form is Form.OUTSIDE, form.direction, tilt,
-            lateral[alive], ends[alive], nearest, k[part], weights[part], angles[part], size,
+            nearest, k[part], weights[part], angles[part], moments.factors, terms, circle,
         )  # fmt: skip
-        if form.facing:
-            spectra, shifts = spectra[:, 0], np.exp(-np.outer(k[part], abs(z[levels] - nearest)))
-        else:
-            shifts = _turns(k[part], z).reshape(-1, len(z))
-        block = (spectra.reshape(len(shifts), -1).T @ shifts).reshape(-1, size, shifts.shape[1])
-        if form.facing:
-            total[:, :, levels] += block
-        else:
-            total[alive] += block
-    return total.transpose(0, 2, 1)
+        spectra = _circle_means(form, terms, circle, offsets, moments.even)
+        shifts = np.exp(-np.outer(k[part], abs(heights - nearest))) if form.facing else _turns(k[part], heights)
+        shifts = shifts.reshape(-1, len(heights))
+        total[:, rows, levels] += (spectra.reshape(len(shifts), -1).T @ shifts).reshape(len(total), len(offsets), -1)
+    return (moments.to_jet @ total.reshape(len(total), -1)).reshape(size, len(lateral), len(z))
+
+
+def _reaching(ends: Array, k: float) -> Array | slice:
+    """Those whose integral goes on past k. A slice spares a copy."""
+    return slice(None) if ends.min() >= k else ends >= k
+
+
+def _circle_means(form: Form, terms: Array, circle: Array, offsets: Array, even: int) -> Array:
+    """[k, real and imaginary, moment, offset]. Across a plane there is only the real part, since no other counts."""
+    x, y = offsets.T * form.direction if form.facing else offsets.T
+    # exp(exponent + p (x cos a + y sin a)) on the upper and the lower half of each circle: [k, 1, angle, offset]
+    exponents = circle.reshape(3, -1).T @ np.array([[x, y, np.ones_like(x)], [x, -y, np.ones_like(x)]])
+    upper, lower = np.exp(exponents, out=exponents).reshape(2, len(terms), 1, -1, len(x))
+    if form.facing:
+        terms = terms[:, :1] + 1j * terms[:, 1:]
+    means = np.empty((*terms.shape[:3], len(x)), dtype=terms.dtype)
+    np.matmul(terms[:, :, :even], upper + lower, out=means[:, :, :even])
+    np.matmul(terms[:, :, even:], upper - lower, out=means[:, :, even:])
+    return means.real
 
 
 def _lengths(
@@ -142,88 +160,34 @@ def _turns(k: Array, z: Array) -> Array:
     return table
 
 
-@compiled
-def _spectra(
+@uncounted
+def _circles(
     stator: Charges, rotor: Charges, inside: bool, outside: bool, direction: complex, tilt: float,
-    lateral: Array, ends: Array, z: float, k: Array, weights: Array, angles: Array, size: int,
-) -> Array:  # fmt: skip
-    """The integrand of every jet component at axial position z: [k, real and imaginary, lateral, size]."""
-    spectra = np.zeros((len(k), 2, len(lateral), size))
-    circle = np.empty((3, angles.max()))  # cos a, sin a, exponent
-    rotor_terms = np.empty((3, angles.max()), dtype=np.complex128)
-    means = np.empty((3, 5), dtype=np.complex128)
+    z: float, k: Array, weights: Array, angles: Array, factors: Array, terms: Array, circle: Array,
+) -> None:  # fmt: skip
+    """The integrand round half of each node's circle, but for the factor that the sideways offset brings.
+
+    Fills `terms` [k, real and imaginary, moment, angle], and `circle` [k cos a, k sin a, exponent; k, angle].
+    The terms are divided by exp(exponent). Beyond a node's own number of angles, both are left as they are.
+    """
     cos_tilt, sin_tilt = math.cos(tilt), math.sin(tilt)
+    value = slope = curve = turn = 0j
+    exponent = 0.0
     for node in range(len(k)):
         p, count = direction * k[node], angles[node]
-        if node == 0 or count != angles[node - 1]:
-            for a in range(count):
-                circle[0, a], circle[1, a] = (
-                    math.cos((a + 0.5) * math.pi / count),
-                    math.sin((a + 0.5) * math.pi / count),
-                )
         fixed, _, _, fixed_exponent = transform(stator, p if inside else -p, inside)
         fixed = (fixed.conjugate() if inside else fixed) * (weights[node] / (2 * count))
         for a in range(count):
+            cos, sin = math.cos((a + 0.5) * math.pi / count), math.sin((a + 0.5) * math.pi / count)
             if a == 0 or tilt > 0:
-                lean = complex(cos_tilt, -sin_tilt * circle[0, a])
+                lean = complex(cos_tilt, -sin_tilt * cos)
                 value, slope, curve, exponent = transform(rotor, p * lean, outside)
-                turn = -1j / lean
-            rotor_terms[0, a] = fixed * value
-            rotor_terms[1, a] = fixed * slope * turn
-            rotor_terms[2, a] = fixed * curve * turn * turn
-            circle[2, a] = fixed_exponent + exponent - p.imag * z
-        for index in range(len(lateral)):
-            if k[node] <= ends[index]:
-                _circle_means(circle, rotor_terms, count, p, lateral[index, 0], lateral[index, 1], size, means)
-                _store_jet(means, p, spectra, node, index)
-    return spectra
-
-
-@uncounted
-def _circle_means(
-    circle: Array, rotor_terms: Array, count: int, p: complex, x: float, y: float, size: int, means: Array
-) -> None:
-    """means[derivative of R, j] weighs the circle by 1, cos a, sin a, cos^2 a and cos a sin a."""
-    for order in range(3):
-        for j in range(5):
-            means[order, j] = 0
-    for a in range(count):
-        cos, sin = circle[0, a], circle[1, a]
-        if p.imag == 0:
-            upper = math.exp(circle[2, a] + p.real * (x * cos + y * sin))
-            lower = math.exp(circle[2, a] + p.real * (x * cos - y * sin)) if y != 0 else upper
-            even, odd = complex(upper + lower), complex((upper - lower) * sin)
-        else:
-            common = 2 * cmath.exp(complex(circle[2, a], p.imag * x * cos))
-            even, odd = common * math.cos(p.imag * y * sin), common * (1j * sin * math.sin(p.imag * y * sin))
-        for order in range(2 if size == FIRST_ORDER else 3):
-            plain, sided = rotor_terms[order, a] * even, rotor_terms[order, a] * odd
-            means[order, 0] += plain
-            means[order, 1] += plain * cos
-            means[order, 2] += sided
-            if size > FIRST_ORDER:
-                means[order, 3] += plain * (cos * cos)
-                means[order, 4] += sided * cos
-
-
-@uncounted
-def _store_jet(means: Array, p: complex, spectra: Array, node: int, index: int) -> None:
-    """A derivative in d brings the factor p v, and one in n brings v and a derivative of R; v = (cos a, sin a, i)."""
-    spectra[node, 0, index, 0], spectra[node, 1, index, 0] = means[0, 0].real, means[0, 0].imag
-    for row in range(6):
-        value = 1j * means[row // 3, 0] if row % 3 == 2 else means[row // 3, 1 + row % 3]
-        value = value * p if row < 3 else value
-        spectra[node, 0, index, 1 + row], spectra[node, 1, index, 1 + row] = value.real, value.imag
-    if spectra.shape[3] == FIRST_ORDER:
-        return
-    slot = FIRST_ORDER
-    for row in range(6):
-        for column in range(row, 6):
-            order, low, high = row // 3 + column // 3, min(row % 3, column % 3), max(row % 3, column % 3)
-            if high == 2:
-                value = -means[order, 0] if low == 2 else 1j * means[order, 1 + low]
-            else:
-                value = means[order, 0] - means[order, 3] if low == 1 else means[order, 3 + high]
-            value = value * p * p if order == 0 else value * p if order == 1 else value
-            spectra[node, 0, index, slot], spectra[node, 1, index, slot] = value.real, value.imag
-            slot += 1
+                turn = -1j * lean.conjugate() * (1 / (lean.real**2 + lean.imag**2))
+            circle[0, node, a], circle[1, node, a] = k[node] * cos, k[node] * sin
+            circle[2, node, a] = fixed_exponent + exponent - p.imag * z
+            r0, r1, r2 = fixed * value, fixed * slope * turn, fixed * curve * turn * turn
+            derivatives = (r0, r0 * p, r1, r0 * p * p, r1 * p, r2)
+            v = (complex(cos), complex(sin), 1j, 1 + 0j)
+            for row in range(len(factors)):
+                term = derivatives[factors[row, 0]] * v[factors[row, 1]] * v[factors[row, 2]]
+                terms[node, 0, row, a], terms[node, 1, row, a] = term.real, term.imag
