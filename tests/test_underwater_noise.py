@@ -92,6 +92,13 @@ def test_a_level_with_another_reference_is_refused(heard, write):
         heard(transfer={"file": "hull.csv"})
 
 
+def test_a_table_of_levels_per_hertz_is_no_limit_for_bands(heard, write):
+    write("Frequency (Hz),Limit (dB re 1 µPa²m²/Hz)\n10,140\n1000,140\n", "limit.csv")
+    heard(limits={"name": "own", "per_hertz": {"file": "limit.csv"}})
+    with pytest.raises(rotorpm.RotorpmError, match=r"/Hz, and this level is re 1 µPa at 1 m;"):
+        heard(limits={"name": "own", "third_octave": {"file": "limit.csv"}})
+
+
 def test_nothing_is_predicted_beyond_the_transfer_function(heard):
     loads = TONE | {"high": {"type": "sine", "acts_on": "shaft", "amplitude": 1e6, "frequency": 2000}}
     results = heard(loads=loads)

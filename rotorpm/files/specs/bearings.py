@@ -10,7 +10,7 @@ from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.parameters import Parameters
 from rotorpm.files.specs.metals import ConductorSpec, SteelName, SteelSpec
-from rotorpm.files.specs.schema import Format, Spec, Text, listed, parse
+from rotorpm.files.specs.schema import Format, Spec, Text, entry_of, listed, parse
 from rotorpm.files.specs.stacks import (
     MaterialSpec,
     Radius,
@@ -159,7 +159,7 @@ def read_bearing(document: Document, outer: Parameters | None = None) -> tuple[M
     spec = parse(BearingSpec, document, parameters)
     material = spec.material.build(document) if spec.material else None
     temperature = spec.temperature or ROOM
-    steel = [piece.build(document.at("steel", index)) for index, piece in enumerate(spec.steel)]
+    steel = [piece.build(entry_of(document, "steel", index)) for index, piece in enumerate(spec.steel)]
     with document.blamed():
         parts = spec.parts(document)
         steel += spec.layout.build()[1] if spec.layout else []

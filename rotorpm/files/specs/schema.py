@@ -89,6 +89,11 @@ def listed(written: Any) -> Any:
     return written if isinstance(written, list) else [written]
 
 
+def entry_of(document: Document, key: str, index: int) -> Document:
+    """Of a list, which may be written as its one entry."""
+    return document.at(key, index) if isinstance(document.data[key], list) else document.at(key)
+
+
 Text = Annotated[str, BeforeValidator(_text)]
 Included = dict[str, Any]  # the content of a file that is named, or the same mapping inline
 Format = Annotated[Literal[1], BeforeValidator(_format)]

@@ -18,6 +18,19 @@ def warn_of_gaps(table: Table) -> None:
             )
 
 
+def sorted_readings(table: Table) -> Table:
+    """Ascending, with every row that is whole."""
+    account, columns = table.account, list(table.columns.values())
+    whole = np.isfinite(columns).all(axis=0)
+    if not whole.any():
+        raise RotorpmError(f"{table.name} has no row with {' and '.join(table.columns)}")
+    if not whole.all():
+        first = f"{account.row_word} {table.lines[whole.argmin()]}"
+        account.warn(f"skipped {counted(int((~whole).sum()), 'row')} with an empty cell, from {first}.")
+    rows = np.flatnonzero(whole)[np.argsort(columns[0][whole], kind="stable")]
+    return replace(table, columns={role: own[rows] for role, own in table.columns.items()}, lines=table.lines[rows])
+
+
 def ordered(table: Table) -> Table:
     """Ascending, with the rows of one key averaged."""
     account = table.account

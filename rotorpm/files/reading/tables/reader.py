@@ -15,7 +15,7 @@ from rotorpm.files.reading.tables.formats.grid import Grid
 from rotorpm.files.reading.tables.layouts import Layout, best_layout
 from rotorpm.files.reading.tables.loops import single_curve
 from rotorpm.files.reading.tables.names import Column
-from rotorpm.files.reading.tables.order import ordered, warn_of_gaps
+from rotorpm.files.reading.tables.order import ordered, sorted_readings, warn_of_gaps
 from rotorpm.files.reading.tables.table import Account, Source, Table, Wanted
 from rotorpm.files.reading.tables.values import Conversion, decimal_of
 from rotorpm.numerics import Array
@@ -42,8 +42,11 @@ def read(
     _check_record(layout.grid, account, direction, is_chosen=sheet is not None)
     columns = _find_columns(layout, account)
     table = _values(layout, columns, decimal or layout.grid.decimal, account)
+    first = next(iter(wanted.values()))
+    if first.scattered:
+        return sorted_readings(table)
     warn_of_gaps(table)
-    return ordered(single_curve(table) if next(iter(wanted.values())).looped else table)
+    return ordered(single_curve(table) if first.looped else table)
 
 
 def _find_table(

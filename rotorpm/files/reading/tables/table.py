@@ -22,6 +22,8 @@ class Wanted:
     akin: tuple[str, ...] = ()  # names that count only where no column has a usual one
     unless: tuple[str, ...] = ()  # the roles that together make this one needless
     looped: bool = False  # a rig may travel it back and forth
+    scattered: bool = False  # its rows are single readings, in any order, and each of them counts
+    references: tuple[str, ...] = ()  # those that a level in dB may state; the first is the usual one
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -79,7 +81,7 @@ class Account:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns in SI. The first increases strictly; the others are NaN where a cell was empty."""
+    """Columns in SI. The first rises, strictly unless scattered; the others are NaN where a cell was empty."""
 
     columns: dict[str, Array]
     kinds: dict[str, Kind]

@@ -8,6 +8,7 @@ from rotorpm.errors import RotorpmError
 from rotorpm.files.reading.expressions import evaluate
 from rotorpm.files.reading.numbers import parse_number
 from rotorpm.files.reading.quantities import Kind
+from rotorpm.files.reading.tables.levels import LEVEL_UNIT
 
 PURE = ("-", "--", "1", "–", "—", "/", "")
 _NUMBER = r"10 ?(?:\^|\*\*) ?\(?[-+]?\d{1,2}\)?|10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+|10-\d\b|1/10+|\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
@@ -20,12 +21,11 @@ _WORD = re.compile(r"[^\W\d_]+")
 _OTHER_SPELLINGS = {
     **{"kn": "kN", "n": "N", "knm": "kN*m", "nm": "N*m", "dan": "daN", "msec": "ms", "ms": "ms", "kts": "knot"},
     **{"upm": "rpm", "tr": "turn", "sek": "s", "std": "h", "um": "µm", "sec": "s", "rad": "rad"},
+    **{"t": "T", "a": "A", "oe": "Oe", "oersted": "Oe", "cpm": "rpm"},
     **{"с": "s", "мс": "ms", "мин": "min", "мм": "mm", "м": "m", "н": "N", "кн": "kN", "кгс": "kgf", "тс": "tf"},
     **{"гц": "Hz", "об": "turn", "град": "deg", "秒": "s", "毫秒": "ms", "分": "min", "毫米": "mm", "米": "m"},
     **{"牛": "N", "牛顿": "N", "千牛": "kN", "赫兹": "Hz", "转": "turn", "度": "deg", "节": "knot"},
 }
-# The one reference that a level in a table may state: that of a source, alone, per hertz or per newton.
-_IN_WATER = re.compile(r"dB re\.? ?1? ?[µμu]Pa(?:[ ·*.]?m| ?(?:at|@) ?1 ?m)?(?: ?(?:/|per) ?(?:1 ?)?(?:N|Hz))?")
 _DIMENSIONLESS = re.compile(r"none|dimensionless|non-?dim\w*\.?|unitless|ratio|n/?a|p\.?u\.?", re.IGNORECASE)
 
 
@@ -104,7 +104,7 @@ def _scale_or_cause(unit: str, kind: Kind) -> float | str:
 
 def _spellings(unit: str) -> Iterator[str]:
     """As written, and then as it may be meant."""
-    if _IN_WATER.fullmatch(unit):
+    if LEVEL_UNIT.fullmatch(unit):  # its reference is checked with the column
         yield "dB"
     weight = _WEIGHT.sub(lambda match: _WEIGHTS.get(match[1].lower(), match[1].lower()) + "f", unit)
     words = _WORD.sub(lambda word: _respelt(word[0]), weight.replace(" per ", "/"))

@@ -9,7 +9,7 @@ import numpy as np
 from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.quantities import LARGEST, Kind
-from rotorpm.files.reading.tables import cells
+from rotorpm.files.reading.tables import cells, levels
 from rotorpm.files.reading.tables.body import Body
 from rotorpm.files.reading.tables.clock import BadCell, is_serial_date
 from rotorpm.files.reading.tables.formats.grid import Grid
@@ -67,6 +67,8 @@ class Conversion:
         else:
             unit = self._unit_of_heading() if has_bare_cells else next(iter(rows_by_unit))
         kind = self._kind_of(unit)
+        if kind.unit == "dB":
+            self._check_references([unit, *rows_by_unit])
         with np.errstate(over="ignore"):
             values = numbers * (scale_of(unit, kind) * self.heading.factor)
             for own, rows in rows_by_unit.items():
@@ -100,6 +102,20 @@ class Conversion:
         except RotorpmError as error:
             raise self._error(f"{self.title}: {error}; correct it, or write") from None
         return self.want.kinds[0]
+
+    def _check_references(self, units: list[str]) -> None:
+        """A `unit` in the scenario overrules the heading."""
+        wanted = self.want.references
+        for text in (*units, self.heading.text, *self.heading.units):
+            for stated in levels.stated_references(text):
+                if any(levels.is_same(stated, reference) for reference in wanted):
+                    continue
+                cause = f"{self.title} is in dB re {stated}, and this " + (
+                    f"level is re {wanted[0]}" if wanted else "has no reference"
+                )
+                if not self.want.unit or text in units:
+                    raise self._error(f"{cause}; convert the values, or if they are right write", "dB")
+                self.account.warn(f"{cause}; it was read so, as its `unit` says.")
 
     def _agree(self, unit: str, other: str) -> bool:
         return any(
@@ -159,6 +175,8 @@ class Conversion:
         return unit
 
     def _scale_of_cells(self, unit: str, row: int, kind: Kind) -> float:
+        if unit in ("k", "K") and kind.unit == "Hz":  # as analysers label their bands: 800, 1k, 1.25k
+            return 1000.0
         try:
             scale = scale_of(unit, kind)
         except RotorpmError as error:

@@ -9,8 +9,8 @@ from rotorpm.files.reading.document import Document
 from rotorpm.files.specs.analyses.base import AnalysisSpec
 from rotorpm.files.specs.analyses.forced import ForcedSpec, Frequencies
 from rotorpm.files.specs.analyses.speeds import Speeds
-from rotorpm.files.specs.analyses.underwater import Levels, LimitSpec, PathSpec, entry_of, transfers_of
-from rotorpm.files.specs.schema import Included, Text, listed
+from rotorpm.files.specs.analyses.underwater import LimitSpec, PathSpec, Transfers, transfers_of
+from rotorpm.files.specs.schema import Included, Text, entry_of, listed
 from rotorpm.files.specs.values import Spread
 from rotorpm.machine.description import Machine
 from rotorpm.verdict.criteria import Criterion
@@ -53,7 +53,7 @@ class UnderwaterNoiseSpec(ComparingSpec):
     shaft line's share alone, without the propeller's own noise. All levels are rms."""
 
     type: Literal["underwater_noise"]
-    transfer: Levels = None
+    transfer: Transfers = None
     """Your hull's transfer function: the source level, in dB re 1 µPa at 1 m, that a force of 1 N on a seating gives.
     It holds for every seating and direction, is straight over log frequency between the rows, and is never
     extrapolated. Required."""

@@ -1,9 +1,11 @@
 """The transfer functions and the limits of an analysis of underwater noise."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 
+from rotorpm.analyses.shared.levels import REFERENCES
 from rotorpm.analyses.shared.noise_limits import NoiseLimit, published
 from rotorpm.analyses.shared.radiation import Transfer
 from rotorpm.errors import RotorpmError, unknown
@@ -12,18 +14,29 @@ from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.histories import FREQUENCY, Rows
 from rotorpm.files.specs.loads import Axis
-from rotorpm.files.specs.schema import Spec, Text
+from rotorpm.files.specs.schema import Spec, Text, entry_of
 from rotorpm.files.specs.tables import FromTable, read_table
 from rotorpm.machine.description import Machine
 from rotorpm.machine.links import HULL
 from rotorpm.numerics import Array
 
-_LEVEL = Wanted((q.LEVEL,), ("level", "source level", "transfer", "transfer function", "limit"), akin=("sl", "tf"))
-_TABLE = FromTable(
-    {"frequency": FREQUENCY, "level": _LEVEL},
-    {"frequency": "The frequency of each row. A row at 0 Hz is skipped.", "level": "The level at that frequency."},
-)
-Levels = Annotated[Any, Rows(q.FREQUENCY.above_zero, q.LEVEL, table=_TABLE)]
+_SOURCE = REFERENCES["source"][1]
+
+
+def _levels(*references: str) -> Rows:
+    names = ("level", "source level", "transfer", "transfer function", "limit")
+    columns = {
+        "frequency": replace(FREQUENCY, akin=(*FREQUENCY.akin, "band")),
+        "level": Wanted((q.LEVEL,), names, akin=("sl", "tf", "rnl"), references=references),
+    }
+    meanings = {
+        "frequency": "The frequency of each row. A row at 0 Hz is skipped.",
+        "level": f"The level at that frequency. One that states another reference than {references[0]} is refused.",
+    }
+    return Rows(q.FREQUENCY.above_zero, q.LEVEL, table=FromTable(columns, meanings))
+
+
+Transfers = Annotated[Any, _levels(f"{_SOURCE} per N", _SOURCE)]
 
 
 def _curve(written: Any, document: Document) -> tuple[Array, Array]:
@@ -48,7 +61,7 @@ class PathSpec(Spec, title="Transfer path"):
     """The link to the hull that it holds for, or one of its places, as in `mounts 2`. Default: every link."""
     direction: Axis | None = None
     """The direction of the force that it holds for. Default: every direction."""
-    transfer: Levels
+    transfer: Transfers
     """The source level, in dB re 1 µPa at 1 m, that a force of 1 N gives there."""
 
     def build(self, links: set[str], document: Document) -> Transfer:
@@ -68,10 +81,10 @@ class LimitSpec(Spec, title="Noise limit"):
     """What your own curve is called; or a published one: `ICES_209`, `BV_controlled`, `BV_advanced`, `DNV_R`,
     `DNV_E_transit`, `DNV_E_quiet_cruise`, `DNV_F_light_search`, `DNV_F_heavy_towing`, `DNV_A_light_survey`,
     `DNV_A_thrusters` or `DNV_S`."""
-    third_octave: Levels = None
+    third_octave: Annotated[Any, _levels(_SOURCE)] = None
     """The greatest level in each one-third octave, rms, in dB re 1 µPa at 1 m. Default: the published curve of that
     name."""
-    per_hertz: Levels = None
+    per_hertz: Annotated[Any, _levels(f"{_SOURCE} per Hz", _SOURCE)] = None
     """The greatest level in a band of 1 Hz, in place of `third_octave`. Default: the published curve of that name."""
 
     @classmethod
@@ -88,11 +101,6 @@ class LimitSpec(Spec, title="Noise limit"):
         key = "per_hertz" if self.per_hertz else "third_octave"
         curve = _curve(getattr(self, key), document.at(key))
         return NoiseLimit.through(self.name, *curve, per_hertz=key == "per_hertz")
-
-
-def entry_of(document: Document, key: str, index: int) -> Document:
-    """Of a list, which may be written as its one entry."""
-    return document.at(key, index) if isinstance(document.data[key], list) else document.at(key)
 
 
 def transfers_of(
