@@ -83,6 +83,23 @@ def test_a_study_of_a_mapping_needs_no_files_and_is_told_from_another(tmp_path):
     assert swept(LOG * 2) == pytest.approx([1e5, 1e5])
 
 
+def test_a_mapping_of_objects_runs_on_workers():
+    z = np.array([1e-3, 2e-3, 3e-3])
+    held = -bearing("zhao_marine").wrench(z=z).force[:, 2]
+    rig = {"type": "measurement", "of": "capacity.force", "data": np.column_stack([z, held])}
+    given = scenario(
+        LOG,
+        magnetic("shaft", bearing=bearing("zhao_marine"), damping=20 * UNITS("kN*s/m")),
+        analyses={"static": {}, "modes": {}, "capacity": {}, "rig": rig},
+        sweep={"bodies.shaft.mass": np.array([1e3, 4e3])},
+    )
+    on_workers = rotorpm.run(given, workers=2)["sweep"]
+    assert on_workers["static.thrust_N"].values == pytest.approx([5e4, 5e4])
+    assert np.divide(*on_workers["modes.frequency_hz[0]"].values) == pytest.approx(2)
+    assert (on_workers["rig.largest_residual_N"] < 1e-3 * held.max()).all()
+    assert on_workers.equals(rotorpm.run(given)["sweep"])
+
+
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
