@@ -8,10 +8,12 @@ import xarray as xr
 
 from rotorpm.files.reading.document import Document, read_document
 from rotorpm.files.reading.overrides import STUDIES, overridden
+from rotorpm.files.specs.analyses.measurements import MeasurementSpec
 from rotorpm.files.specs.scenarios import Scenario, kind_of, read_model
 from rotorpm.files.writing import echo
 from rotorpm.machine.assemble import assemble
 from rotorpm.machine.description import Machine
+from rotorpm.progress import warn
 from rotorpm.runs.tables import exhibit_of, tables_in
 
 
@@ -29,6 +31,9 @@ def understood(
         for load in scenario.loads:
             with document.at("loads", load.name).blamed():
                 load.geared(system, scenario.speed)
+    for name, spec in scenario.analyses.items():
+        if isinstance(spec, MeasurementSpec) and not spec.is_read:
+            warn(f"The data of {name} were not checked: only a run tells if {spec.of} is a curve, and in what units.")
     return kind, *_shown(scenario.understood | {key: document.data[key] for key in STUDIES if key in document.data})
 
 

@@ -177,12 +177,16 @@ def _takes(value: Schema, definitions: Schema) -> str:
         return _takes(definitions[value["$ref"].rpartition("/")[2]], definitions)
     if "anyOf" in value:
         choices = [words for words in dict.fromkeys(_takes(choice, definitions) for choice in value["anyOf"]) if words]
+        if choices == ["text", "a list of names"]:
+            return "a name, or a list of names"
         if len(choices) == 2 and choices[1] == f"a list, each {choices[0]}":
             return f"{choices[0]}; or a list of such"
         return ", or ".join(choices)
     if "enum" in value or "const" in value:
         *first, last = (f"`{choice}`" for choice in value.get("enum", [value.get("const")]))
         return f"{', '.join(first)} or {last}" if first else last
+    if value.get("items") == {"type": "string"}:
+        return "a list of names"
     if value.get("items"):
         return f"a list, each {_takes(value['items'], definitions)}"
     if "properties" not in value and isinstance(value.get("additionalProperties"), dict):

@@ -200,6 +200,9 @@ def read_scenario(document: Document) -> Scenario:
             }
         machines = [machine, *baselines.get(name, {}).values()] if machine else []
         analysis.read_tables(machines, document.at("analyses", name))
+    for name, analysis in spec.analyses.items():
+        if isinstance(analysis, MeasurementSpec):
+            analysis.read_data(spec.analyses, document.at("analyses", name))
     kinds = {name: analysis.analysis for name, analysis in spec.analyses.items()}
     criteria = read_criteria(document.at("criteria"), kinds, parameters) if spec.criteria else []
     implied = {limit.name: limit for analysis in spec.analyses.values() for limit in analysis.criteria()}

@@ -98,8 +98,12 @@ class FromTable(Of):
 
 
 def _column_of(wanted: Wanted) -> str:
-    units = " or ".join(kind.unit or "pure numbers" for kind in wanted.kinds)
-    return f"a column, whose cells are converted to {units}" if wanted.usual_names else "a column"
+    if not wanted.usual_names:
+        return "a column that states its unit"
+    units = " or ".join(kind.unit for kind in wanted.kinds if kind.unit)
+    if not units:
+        return "a column of pure numbers"
+    return f"a column that states its unit, such as {units}" + ("" if wanted.kinds[-1].unit else ", or of pure numbers")
 
 
 def _how_found(wanted: Wanted) -> str:

@@ -1,27 +1,28 @@
 """Measured data, which are read in the units of the curve that they are compared with."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import xarray as xr
 from pydantic import Field, PrivateAttr, ValidationInfo
 
+from rotorpm.analyses.shared.levels import REFERENCES
 from rotorpm.errors import RotorpmError
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
 from rotorpm.files.specs.analyses.base import AnalysisSpec
+from rotorpm.files.specs.analyses.curves import Curve, foreseen
 from rotorpm.files.specs.histories import FREQUENCY, TIME
 from rotorpm.files.specs.schema import Text
 from rotorpm.files.specs.tables import FromTable, read_table
 from rotorpm.files.specs.values import AS_ITS_KEY, SCALAR, Of, parameters_of
-from rotorpm.machine.description import Machine
 from rotorpm.numerics import Array
 
 _TABLE = FromTable(
-    {"place": Wanted((q.NUMBER,), ()), "value": Wanted((q.NUMBER,), ())},
+    {"place": Wanted((q.NUMBER,), (), scattered=True), "value": Wanted((q.NUMBER,), ())},
     {
         "place": "Where each value was measured, such as its displacement, frequency or time. Default: the column "
         "named as the curve's own axis, or the only one whose unit fits.",
@@ -33,7 +34,9 @@ _PLACE_NAMES = {
     "s": TIME.names,
     "Hz": FREQUENCY.names,
     "m": ("displacement", "deflection", "gap", "travel", "position"),
+    "": ("number", "no"),
 }
+_VALUE_NAMES = {"N": ("force", "load"), "m": ("displacement", "deflection"), "dB": ("level",), "Hz": ("frequency",)}
 
 
 class AnyQuantity(Of):
@@ -81,41 +84,69 @@ class Measured:
     shift: str
     bias: str
     document: Document
+    known: dict[Curve, tuple[Array, Array, float]] = field(default_factory=dict)
 
-    def __call__(self, curve: xr.DataArray) -> tuple[Array, Array, float]:
-        along = curve[curve.dims[0]]
-        (place, per_place), (value, per_value) = _kind_of(along), _kind_of(curve)
-        if isinstance(self.data, list):
-            rows = [
-                (self._read(place, row[0], "data", index), self._read(value, row[1], "data", index))
-                for index, row in enumerate(self.data)
-            ]
-            places, values = np.array(sorted(rows)).T
-        else:
-            names = {
-                "place": (place, (str(along.name), *_PLACE_NAMES.get(place.unit, ()))),
-                "value": (value, (str(curve.name).replace("_", " "), "measured", "value")),
-            }
-            for role, (kind, usual) in names.items():
-                self.data.wanted[role] = replace(self.data.wanted[role], kinds=(kind,), usual_names=usual)
-            places, values = read_table(self.data, self.document.at("data")).complete("place", "value")
-        shift, bias = self._read(place, self.shift, "shift"), self._read(value, self.bias, "bias")
-        return (places + shift) * per_place, values * per_value, bias * per_value
+    def __call__(self, computed: xr.DataArray) -> tuple[Array, Array, float]:
+        along, units = computed[computed.dims[0]], computed.attrs["units"]
+        if units == "SI":  # a bearing's stiffness, whose unit goes with its freedom
+            units = "N m/rad" if computed.freedom.item().startswith("r") else "N/m"
+        return self.on(Curve(str(computed.name), units, str(along.name), along.attrs["units"]))
+
+    def on(self, curve: Curve) -> tuple[Array, Array, float]:
+        """The places, the values and the bias, in the units of that curve."""
+        if curve not in self.known:
+            place, per_place = _kind_of(curve.along, curve.along_units)
+            value, per_value = _kind_of(curve.name, curve.units)
+            places, values = (
+                self._rows(place, value) if isinstance(self.data, list) else self._table(curve, place, value)
+            )
+            shift, bias = self._read(place, self.shift, "shift"), self._read(value, self.bias, "bias")
+            self.known[curve] = (places + shift) * per_place, values * per_value, bias * per_value
+        return self.known[curve]
+
+    def _rows(self, place: q.Kind, value: q.Kind) -> list[Array]:
+        rows = [
+            (self._read(place, row[0], "data", index), self._read(value, row[1], "data", index))
+            for index, row in enumerate(self.data)
+        ]
+        return list(np.array(sorted(rows)).T)
+
+    def _table(self, curve: Curve, place: q.Kind, value: q.Kind) -> list[Array]:
+        wanted, called = self.data.wanted, curve.name.replace("_", " ")
+        wanted["place"] = replace(
+            wanted["place"], kinds=(place,), usual_names=(curve.along, *_PLACE_NAMES.get(place.unit, ()))
+        )
+        wanted["value"] = replace(
+            wanted["value"],
+            kinds=(value,),
+            usual_names=(called, "measured", "value"),
+            akin=_VALUE_NAMES.get(value.unit, ()),
+            references=_references_of(curve),
+        )
+        columns = read_table(self.data, self.document.at("data")).columns
+        return [columns["place"], columns["value"]]
 
     def _read(self, kind: q.Kind, written: Any, *keys: str | int) -> float:
         with self.document.at(*keys).blamed():
             return float(kind.read(written))
 
 
-def _kind_of(values: xr.DataArray) -> tuple[q.Kind, float]:
+def _references_of(curve: Curve) -> tuple[str, ...]:
+    """Of a level. A loss or a difference has none."""
+    for name, (_, reference) in REFERENCES.items():
+        if curve.name.startswith(name):
+            return (f"{reference} per Hz", reference) if "spectrum" in curve.name else (reference,)
+    return ()
+
+
+def _kind_of(name: str, units: str) -> tuple[q.Kind, float]:
     """With the factor from SI to the units of the results."""
-    units = values.attrs["units"]
     if units == "rpm":
         return q.SHAFT_SPEED, 30 / np.pi
     if units in ("rad", "deg"):
         return q.ANGLE, 180 / np.pi if units == "deg" else 1.0
-    unit = "" if units in ("1", "SI") else units.replace(" ", "*")
-    return q.Kind(f"a value of {values.name}", unit, f"2 {unit}".strip()), 1.0
+    unit = "" if units == "1" else units.replace(" ", "*")
+    return q.Kind(f"a value of {name}", unit, f"2 {unit}".strip()), 1.0
 
 
 class MeasurementSpec(AnalysisSpec):
@@ -130,7 +161,7 @@ class MeasurementSpec(AnalysisSpec):
     """A label for each other dimension of that variable, such as `{link: mounts, axis: z}`, so that one is left."""
     data: Annotated[Any, Data()]
     """The measured values, and the places along the curve at which they were measured, in any units of the curve's
-    kinds. For natural frequencies the place is the mode's number."""
+    kinds. The rows may stand in any order, and each counts. For natural frequencies the place is the mode's number."""
     scale: Annotated[float, Of(q.NUMBER)] = 1.0
     """A factor on the computed curve, such as a sign or a sensor's gain."""
     shift: Annotated[str, AnyQuantity()] = "0"
@@ -149,8 +180,16 @@ class MeasurementSpec(AnalysisSpec):
                 f"expected an analysis and one of its curves, as in force.force; the analyses are: {', '.join(sources)}"
             )
 
-    def read_tables(self, machines: list[Machine], document: Document) -> None:
+    def read_data(self, analyses: Mapping[str, AnalysisSpec], document: Document) -> None:
+        """Now if the units of its curve can be foreseen, and otherwise once that is computed."""
         self._measured = Measured(self.data, self.shift, self.bias, document)
+        source, _, name = self.of.rpartition(".")
+        if curve := foreseen(analyses[source], name, self.select):
+            self._measured.on(curve)
+
+    @property
+    def is_read(self) -> bool:
+        return bool(self._measured and self._measured.known)
 
     def arguments(self) -> dict[str, Any]:
         given = {"select": self.select, "scale": self.scale, "errors": self.errors}
