@@ -99,8 +99,8 @@ class Misfit:
         self.scatter = {name: np.sqrt(np.mean(np.square(values))) or 1.0 for name, values in row["residuals"].items()}
 
     def jacobian(self, point: Array) -> Array:
-        """By central differences; by one side at a bound, or beside cases that cannot be solved."""
-        steps = _STEP * np.eye(len(point))
+        """By central differences; from a step inside a bound, and by one side beside cases that cannot be solved."""
+        steps, point = _STEP * np.eye(len(point)), point.clip(_STEP, 1 - _STEP)
         points = np.vstack([point, point + steps, point - steps]).clip(0, 1)
         residuals, columns = list(map(self.weighted, self.rows(points))), []
         for index, unknown in enumerate(self.unknowns):
