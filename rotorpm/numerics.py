@@ -45,6 +45,12 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+def embedded(function: Function) -> Function:
+    """As `inlined`, but compiled once and far sooner. It can make no array, and Python must never call it."""
+    no_entry = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(**_OPTIONS | no_entry, _nrt=False, forceinline=True)(function)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     kernel = numba.njit(**_OPTIONS, **options)(function)
     keep_on_disk(kernel, function)

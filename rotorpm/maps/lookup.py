@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly, make_interp_spline
 
-from rotorpm.numerics import Array, compiled, inlined
+from rotorpm.numerics import Array, compiled, embedded
 
 
 class Lookup(NamedTuple):
@@ -93,20 +93,27 @@ def _powers(radial: int, tilt: int) -> list[tuple[int, int, int]]:
     ]
 
 
-@inlined
-def energy_and_gradient(
-    lookup: Lookup, which: int, x: float, y: float, z: float, rx: float, ry: float
-) -> tuple[float, float, float, float, float, float]:
-    """U and its derivatives in x, y, z, rx, ry. The caller keeps the pose inside the map."""
-    knots, coefficients = lookup.knots, lookup.coefficients
+@embedded
+def knot_below(lookup: Lookup, which: int, z: float, guess: int) -> int:
+    """The start of the piece that holds z. In a run in time the last one mostly does, and a search is slow."""
     low, high = lookup.layout[which, 0], lookup.layout[which, 1]
+    if low <= guess < high and lookup.knots[guess] <= z < lookup.knots[guess + 1]:
+        return guess
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if z >= knots[middle] else (low, middle)
-    h = z - knots[low]
-    radial, tilt = lookup.layout[which, 2], lookup.layout[which, 3]
+        low, high = (middle, high) if z >= lookup.knots[middle] else (low, middle)
+    return low
+
+
+@embedded
+def energy_and_gradient(
+    lookup: Lookup, which: int, knot: int, x: float, y: float, z: float, rx: float, ry: float
+) -> tuple[float, float, float, float, float, float]:
+    """U and its derivatives in x, y, z, rx, ry. The caller keeps the pose inside the map."""
+    coefficients, h = lookup.coefficients, z - lookup.knots[knot]
+    radial, tilt, term = lookup.layout[which, 2], lookup.layout[which, 3], np.int64(0)
     if radial == 0:  # the axial line alone
-        value, slope = _piece(coefficients, low, 0, h)
+        value, slope = _piece(coefficients, knot, term, h)
         return value, 0.0, 0.0, slope, 0.0, 0.0
     per_offset, per_tilt = 1 / lookup.limits[which, 0], 1 / lookup.limits[which, 1]
     x, y, rx, ry = x * per_offset, y * per_offset, rx * per_tilt, ry * per_tilt
@@ -114,13 +121,12 @@ def energy_and_gradient(
 
     # Horner's rule three deep, carrying the derivatives along.
     u = u_z = u_s = u_t = u_c = 0.0
-    term = 0
     for m in range(min(radial, tilt), -1, -1):
         v = v_z = v_s = v_t = 0.0
         for _j in range((tilt - m) // 2 + 1):
             w = w_z = w_s = 0.0
             for _i in range((radial - m) // 2 + 1):
-                value, slope = _piece(coefficients, low, term, h)
+                value, slope = _piece(coefficients, knot, term, h)
                 w, w_z, w_s = w * s + value, w_z * s + slope, w_s * s + w
                 term += 1
             v, v_z, v_s, v_t = v * t + w, v_z * t + w_z, v_s * t + w_s, v_t * t + v
@@ -135,7 +141,7 @@ def energy_and_gradient(
     )
 
 
-@inlined
+@embedded
 def _piece(coefficients: Array, knot: int, term: int, h: float) -> tuple[float, float]:
     value, slope = coefficients[knot, term, 0], 0.0
     for power in range(1, 6):
@@ -147,9 +153,11 @@ def _piece(coefficients: Array, knot: int, term: int, h: float) -> tuple[float, 
 def evaluate(lookup: Lookup, poses: Array) -> Array:
     """[pose, energy then gradient]."""
     result = np.empty((len(poses), 6))
+    first = knot = np.int64(0)  # for a bare 0, the subroutines would be compiled a second time
     for row in range(len(poses)):
+        knot = knot_below(lookup, first, poses[row, 2], knot)
         values = energy_and_gradient(
-            lookup, 0, poses[row, 0], poses[row, 1], poses[row, 2], poses[row, 3], poses[row, 4]
+            lookup, first, knot, poses[row, 0], poses[row, 1], poses[row, 2], poses[row, 3], poses[row, 4]
         )
         for column in range(6):
             result[row, column] = values[column]

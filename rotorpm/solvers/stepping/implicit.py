@@ -11,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from rotorpm.numerics import Array, inlined, uncounted
-from rotorpm.solvers.stepping.integrator import DONE, RUNNING, STALLED, Record, record_step
-from rotorpm.solvers.stepping.motion import Interval, Model, rates, stage_loads
+from rotorpm.numerics import Array, embedded, inlined, uncounted
+from rotorpm.solvers.stepping.integrator import DONE, RUNNING, STALLED
+from rotorpm.solvers.stepping.motion import Found, Interval, Model, Outputs, find_forces, rates, stage_loads
+from rotorpm.solvers.stepping.products import add_product, multiply
+from rotorpm.solvers.stepping.record import Record, record_step
 
 _STAGES = 7
 _STALE = -4  # a status: the Jacobian no longer fits
@@ -65,51 +67,48 @@ def collocation() -> Collocation:
 
 
 def advance(
-    model: Model, span: Interval, record: Record, scale: Array, rtol: float, longest: float, budget: int
+    model: Model, outputs: Outputs, span: Interval, record: Record, rtol: float, longest: float, budget: int
 ) -> int:
     """Take up to `budget` steps toward the end of the span, with the Jacobian of the present state."""
     size = len(record.state)
-    _start_loads(model, span, record)
-    triangle, vectors = linalg.schur(_jacobian(model, record, scale), output="complex")
+    triangle, vectors = linalg.schur(_jacobian(model, span, record), output="complex")
     changes, work = np.zeros((_STAGES, size)), np.zeros((2, size), dtype=complex)
     solver = Solver(np.ascontiguousarray(vectors), np.ascontiguousarray(triangle), changes, changes.copy(), work)
-    status = _advance(model, span, collocation(), solver, record, scale, rtol, longest, budget)
+    status = _advance(model, outputs, span, collocation(), solver, record, rtol, longest, budget)
     return RUNNING if status == _STALE else status
 
 
-def _jacobian(model: Model, record: Record, scale: Array) -> Array:
+def _jacobian(model: Model, span: Interval, record: Record) -> Array:
     """By differences. A state on the edge of a map leaves a column of zeros, which only slows Newton's method."""
-    size, nudge = len(record.state), 1e-7 * record.clock[2]
-    slopes, jacobian = record.work[0], np.zeros((size, size))
-    if _rates(model, record, record.state, 0) >= 0:
-        return jacobian
-    for column in range(size):
-        nudged = record.state.copy()
-        nudged[column] += nudge / scale[column]
-        record.loads[:, 1] = record.loads[:, 0]
-        if _rates(model, record, nudged, 1) < 0:
-            jacobian[:, column] = scale * (slopes[:, 1] - slopes[:, 0]) / nudge
-    return jacobian
+    scale, nudge = record.scale, 1e-7 * record.clock[2]
+    states = record.state + np.vstack([0 * scale, np.diag(nudge / scale)])
+    slopes, inside = np.zeros(states.shape), np.zeros(len(states), dtype=bool)
+    _loads_now(model.waves, span, record.cursor[0], record.clock[0], np.zeros(1), record.loads)
+    for row, state in enumerate(states):
+        inside[row] = _rates(model, record.loads, 0, state, record.found, slopes[row]) < 0
+    return np.where(inside[0] & inside[1:], (scale * (slopes[1:] - slopes[0])).T / nudge, 0.0)
 
 
 @uncounted
-def _start_loads(model: Model, span: Interval, record: Record) -> None:
-    stage_loads(model, span, record.cursor[0], record.clock[0], 0.0, record.instant[0], record.loads)
+def _loads_now(waves: Array, span: Interval, index: int, time: float, share: Array, loads: Array) -> None:
+    stage_loads(waves, span, index, time, 0.0, share, loads)
 
 
 @uncounted
-def _rates(model: Model, record: Record, state: Array, stage: int) -> int:
-    return rates(model, record.loads, state, record.last_poses, record.work[4], record.work[0], stage)
+def _rates(model: Model, loads: Array, stage: int, state: Array, found: Found, out: Array) -> int:
+    outside = find_forces(model, loads, stage, state, found)
+    rates(model, loads, stage, state, found, out)
+    return outside
 
 
 @uncounted
 def _advance(
     model: Model,
+    outputs: Outputs,
     span: Interval,
     rule: Collocation,
     solver: Solver,
     record: Record,
-    scale: Array,
     rtol: float,
     longest: float,
     budget: int,
@@ -124,10 +123,10 @@ def _advance(
                 break
         left = span.start[index + 1] - time
         h = left if left <= 1.05 * step else step
-        stage_loads(model, span, index, time, h, rule.times, record.loads)
-        _predict(rule, solver, record.work[3], h / last_step if last_step else math.inf)
-        outside, converged = _newton(model, rule, solver, record, scale, h, rtol * largest)
-        error, length = _error(rule, solver, record, scale, h)
+        stage_loads(model.waves, span, index, time, h, rule.times, record.loads)
+        _predict(rule.times, record.dense, h, last_step, solver.changes)
+        outside, converged = _newton(model, rule, solver, record, h, rtol * largest)
+        error, length = _error(rule, solver, record.state, record.slopes[0], record.scale, h)
         length = max(largest, length)
         error /= rtol * length
         if not (converged and error <= 1):
@@ -142,7 +141,13 @@ def _advance(
             continue
 
         reached = span.start[index + 1] if h == left else time + h
-        _accept(model, span, index, rule, solver, record, time, h, reached)
+        for row in range(_STAGES):
+            multiply(rule.dense[row], solver.changes, record.dense[row])
+            for i in range(len(record.state)):
+                record.dense[row, i] /= h
+        record_step(model, outputs, span, index, record, time, h, reached)
+        for i in range(len(record.state)):
+            record.state[i] += solver.changes[-1, i]
         time, largest, last_step = reached, length, h
         grown = h * min(0.8 * error**-0.125, 4.0) if error > 0 else 4 * h
         step = min(max(grown, step) if h < step else grown, longest)
@@ -151,33 +156,37 @@ def _advance(
     return status
 
 
-@inlined
-def _predict(rule: Collocation, solver: Solver, dense: Array, ratio: float) -> None:
+@embedded
+def _predict(times: Array, dense: Array, h: float, last_step: float, changes: Array) -> None:
     """Carry the last step's polynomial on, unless this step is so much longer that no change is the better guess."""
+    carries_on = h < 2 * last_step
     for stage in range(_STAGES):
-        s = 1 + min(ratio, 2.0) * rule.times[stage + 1]
-        for i in range(solver.changes.shape[1]):
+        s = 1 + h / last_step * times[stage + 1] if carries_on else 1.0
+        for i in range(changes.shape[1]):
             change = 0.0
             for row in range(_STAGES - 1, -1, -1):
                 change = (change + dense[row, i]) * (1 - s if row % 2 else s)
-            solver.changes[stage, i] = change - dense[0, i] if ratio < 2 else 0.0
+            changes[stage, i] = last_step * (change - dense[0, i]) if carries_on else 0.0
 
 
 @inlined
 def _newton(
-    model: Model, rule: Collocation, solver: Solver, record: Record, scale: Array, h: float, tolerance: float
+    model: Model, rule: Collocation, solver: Solver, record: Record, h: float, tolerance: float
 ) -> tuple[int, bool]:
     """Solve for the changes at the stages. Returns a bearing that is out of range, or -1, and whether it converged."""
-    state, trial, changes, last = record.state, record.work[1], solver.changes, math.inf
+    state, trial, changes, last = record.state, record.trial, solver.changes, math.inf
     for iteration in range(10):
         for stage in range(0 if iteration == 0 else 1, _STAGES + 1):
             for i in range(len(state)):
                 trial[i] = state[i] + (changes[stage - 1, i] if stage else 0.0)
-            outside = _rates(model, record, trial, stage)
+            defect = record.slopes[stage]
+            outside = find_forces(model, record.loads, stage, trial, record.found)
             if outside >= 0:
                 return outside, False
-            _take_defect(rule, changes, record.work[0], stage if stage else -1, h)
-        size = _correct(rule, solver, record.work[0], scale, h)
+            rates(model, record.loads, stage, trial, record.found, defect)
+            if stage:  # take the polynomial's own rate from that of the equations
+                add_product(defect, -1 / h, rule.slopes[stage], changes, defect)
+        size = _correct(rule, solver, record.slopes, record.scale, h)
         rate = size / last
         if size <= 0.1 * tolerance or (iteration > 0 and size * rate <= 0.1 * tolerance * (1 - rate)):
             return -1, True
@@ -187,23 +196,15 @@ def _newton(
     return -1, False
 
 
-@inlined
-def _take_defect(rule: Collocation, changes: Array, slopes: Array, stage: int, h: float) -> None:
-    """Take the polynomial's own rate from the equations' rate at a stage, unless that is -1."""
-    for other in range(_STAGES if stage >= 0 else 0):
-        for i in range(changes.shape[1]):
-            slopes[i, stage] -= rule.slopes[stage, other] / h * changes[other, i]
-
-
-@inlined
+@embedded
 def _correct(rule: Collocation, solver: Solver, defects: Array, scale: Array, h: float) -> float:
-    """One step of Newton's method, from the defects [state, start then stage]. Returns its largest size."""
+    """One step of Newton's method, from the defects [start then stage, state]. Returns its largest size."""
     solver.corrections[:] = 0.0
     for pole in range(len(rule.poles)):
         for i in range(len(scale)):
             total = 0j
             for stage in range(_STAGES):
-                total += rule.into_poles[pole, stage] * defects[i, stage + 1]
+                total += rule.into_poles[pole, stage] * defects[stage + 1, i]
             solver.work[0, i] = total * scale[i]
         _solve(solver, rule.poles[pole] / h)
         for stage in range(_STAGES):
@@ -219,7 +220,7 @@ def _correct(rule: Collocation, solver: Solver, defects: Array, scale: Array, h:
     return math.sqrt(largest)
 
 
-@uncounted
+@embedded
 def _solve(solver: Solver, shift: complex) -> None:
     """Replace work[0] by (shift - Jacobian)^-1 work[0]."""
     vectors, triangle, work = solver.vectors, solver.triangle, solver.work
@@ -241,39 +242,17 @@ def _solve(solver: Solver, shift: complex) -> None:
         work[0, i] = total
 
 
-@inlined
-def _error(rule: Collocation, solver: Solver, record: Record, scale: Array, h: float) -> tuple[float, float]:
+@embedded
+def _error(
+    rule: Collocation, solver: Solver, state: Array, slope: Array, scale: Array, h: float
+) -> tuple[float, float]:
     """The response to the polynomial's defect at the step's start, and the size of the new state."""
-    _take_defect(rule, solver.changes, record.work[0], 0, h)
+    add_product(slope, -1 / h, rule.slopes[0], solver.changes, slope)
     for i in range(len(scale)):
-        solver.work[0, i] = record.work[0][i, 0] * scale[i]
+        solver.work[0, i] = slope[i] * scale[i]
     _solve(solver, rule.poles[0] / h)
     error = length = 0.0
     for i in range(len(scale)):
         error += solver.work[0, i].real ** 2
-        length += ((record.state[i] + solver.changes[-1, i]) * scale[i]) ** 2
+        length += ((state[i] + solver.changes[-1, i]) * scale[i]) ** 2
     return math.sqrt(error), math.sqrt(length)
-
-
-@inlined
-def _accept(
-    model: Model,
-    span: Interval,
-    index: int,
-    rule: Collocation,
-    solver: Solver,
-    record: Record,
-    time: float,
-    h: float,
-    reached: float,
-) -> None:
-    dense = record.work[3]
-    for row in range(_STAGES):
-        for i in range(len(record.state)):
-            total = 0.0
-            for stage in range(_STAGES):
-                total += rule.dense[row, stage] * solver.changes[stage, i]
-            dense[row, i] = total
-    record_step(model, span, index, record, time, h, reached)
-    for i in range(len(record.state)):
-        record.state[i] += solver.changes[-1, i]

@@ -33,4 +33,5 @@ def films_of(case: Case, sites: list[Site]) -> Films:
         [film(speed) - [site.link.stiffness, site.link.damping] for speed in knots]
         for site, film in zip(sites, films, strict=True)
     ]
-    return Films(knots, np.ascontiguousarray(np.reshape(gains, (-1, len(knots), 2, 6, 6))[..., :5, :5]))
+    stiffness, damping = np.moveaxis(np.reshape(gains, (-1, len(knots), 2, 6, 6))[..., :5, :5], 2, 0)
+    return Films(knots, np.ascontiguousarray(np.concatenate([stiffness, damping], axis=-1)))

@@ -1,31 +1,32 @@
-"""Put a case into the modal form that the integrator takes."""
+"""The equations of a case in its modes, and what a run in time reads from them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from rotorpm.errors import RotorpmError
 from rotorpm.loads.signals import Term
-from rotorpm.machine import currents, laws
+from rotorpm.machine import currents
 from rotorpm.machine.linear import Linear
 from rotorpm.machine.links import Stop
 from rotorpm.machine.passive import StateForm
-from rotorpm.machine.system import Site, System
-from rotorpm.magnets.clearance import sections
-from rotorpm.maps import lookup
+from rotorpm.machine.system import System
 from rotorpm.numerics import Array
 from rotorpm.solvers.case import Case
 from rotorpm.solvers.history import History
 from rotorpm.solvers.roots import Reduced, reduce
-from rotorpm.solvers.stepping.journals import changing_journals, films_of
-from rotorpm.solvers.stepping.motion import Model
+from rotorpm.solvers.stepping.journals import changing_journals
 from rotorpm.solvers.stepping.ports import Ports, no_ports, ports_of
 from rotorpm.solvers.stepping.twist import Gauges
 
-_PIECES = 512  # of a well, in the table of the ripple
+
+class Equations(NamedTuple):
+    """The sources are the modal state, the five forces of each nonlinear site, those of the ports, and the terms."""
+
+    accelerations: Array  # [mode, modal state]
+    outputs: Array  # [channel, source]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,24 +88,31 @@ class ModalForm:
         return float(min(0.1 / (lower + spin), 0.5 / (highest + spin)))
 
     @cached_property
-    def _ports(self) -> list[Ports]:
+    def ports(self) -> list[Ports]:
         """For each machine of the stages."""
-        case, size, sites = self.case, len(self.reduced.squares), list(self.case.linear.site_states)
-        if not sites:
-            return [no_ports(size)] * len(self.stages[2])
-        rest = currents.poses(self.system, self.system.rows @ case.displacement)[sites].ravel()
-        rows, first = self.reduced.rows[sites].reshape(-1, size), self.state_forms[self.stages[1][0]]
-        return ports_of(self.state_forms, first, rows, rest, case.speed)
+        if not self.state_forms:
+            return [no_ports()] * len(self.stages[2])
+        first = self.state_forms[self.stages[1][0]]
+        return ports_of(self.state_forms, first, self.port_rows, self._ports_at_rest, self.case.speed)
+
+    @property
+    def port_rows(self) -> Array:
+        """[port, mode]."""
+        return self.reduced.rows[list(self.case.linear.site_states)].reshape(-1, len(self.reduced.squares))
+
+    @property
+    def _ports_at_rest(self) -> Array:
+        poses = currents.poses(self.system, self.system.rows @ self.case.displacement)
+        return poses[list(self.case.linear.site_states)].ravel()
 
     def initial_state(self, initial: Array) -> Array:
         """From the displacement and velocity [2, freedom]. The passive states have settled at that displacement."""
         modal = (self.system.mass @ initial.T).T @ self.reduced.shapes
         if not self.state_forms:
             return modal.ravel()
-        kind = self.stages[1][0]
-        ports, form = self._ports[kind], self.state_forms[kind]
-        settled = form.settled(ports.rest[0] + ports.rows @ modal[0], self.case.speed)
-        return np.concatenate([modal.ravel(), settled, np.zeros(len(ports.outputs) - form.ports - form.count)])
+        form, most = self.state_forms[self.stages[1][0]], max(other.count for other in self.state_forms)
+        settled = form.settled(self._ports_at_rest + self.port_rows @ modal[0], self.case.speed)
+        return np.concatenate([modal.ravel(), settled, np.zeros(most - form.count)])
 
     def hand_over(self, state: Array, old: int, new: int) -> None:
         """Put the passive states of one machine of the stages into those of another, in place."""
@@ -129,7 +137,7 @@ class ModalForm:
         springs = np.reshape([site.link.stiffness for site in sites], (-1, 6, 6))
         dampers = self.case.linear.site_damping.copy()
         dampers[[isinstance(site.link, Stop) for site in sites]] = 0
-        own = np.zeros((len(sites), 6, self._inner_forces + len(self.case.terms)))
+        own = np.zeros((len(sites), 6, self.inner_forces + len(self.case.terms)))
         for place, index in enumerate(self.nonlinear):
             own[index, :5, 5 * place : 5 * place + 5] = np.eye(5)
         for column, term in enumerate(self.case.terms, -len(self.case.terms)):
@@ -142,7 +150,7 @@ class ModalForm:
         return forces * self.system.rows.any(axis=2, keepdims=True)
 
     @property
-    def _inner_forces(self) -> int:
+    def inner_forces(self) -> int:
         """How many the compiled equations work out: those of the magnets and stops, and of the ports."""
         return 5 * len(self.nonlinear) + 6 * len(self.case.linear.site_states)
 
@@ -168,8 +176,8 @@ class ModalForm:
         felt = abs(flexibility.site_stiffness @ (system.rows @ motion)).max(axis=(0, 1), initial=0)
         return motion * (felt > 1e-6 * abs(loads).max(axis=0))
 
-    def _equations(self, linear: Linear) -> tuple[Array, Array]:
-        """With the loss of that machine: the accelerations [mode, state] and the outputs [channel, source]."""
+    def _equations(self, linear: Linear) -> Equations:
+        """With the loss of that machine."""
         system, reduced = self.system, self.reduced
         size, per_frequency = len(reduced.squares), self._per_frequency(linear)
         forces = self._site_forces(linear, per_frequency)
@@ -184,7 +192,7 @@ class ModalForm:
         forces += springs @ (system.rows @ motion) * system.rows.any(axis=2, keepdims=True)
         motion[:, :size] += reduced.shapes
         outputs = self._outputs(motion, forces).values()
-        return _dense(accelerations, 2 * size), np.vstack([rows.reshape(-1, motion.shape[1]) for rows in outputs])
+        return Equations(accelerations, np.vstack([rows.reshape(-1, motion.shape[1]) for rows in outputs]))
 
     def _outputs(self, motion: Array, forces: Array) -> dict[str, Array]:
         """By name, from the motion [freedom, ...] and the sites' forces [site, 6, ...]."""
@@ -231,82 +239,26 @@ class ModalForm:
         return self._outputs(self.case.displacement, replace(self.case.equilibrium, system=self.system).site_forces())
 
     @cached_property
-    def _staged(self) -> list[tuple[Array, Array]]:
+    def equations(self) -> list[Equations]:
+        """For each machine of the stages."""
         return [self._equations(linear) for linear in self.stages[2]]
 
     @cached_property
-    def _moves(self) -> Array:
-        """[channel]: the outputs that ever change."""
-        return np.any([outputs.any(axis=1) for _, outputs in self._staged], axis=0)
-
-    @cached_property
-    def models(self) -> list[Model]:
-        """One for each machine of the stages."""
-        models, inner = [], 2 * len(self.reduced.squares) + self._inner_forces
-        for (accelerations, outputs), ports in zip(self._staged, self._ports, strict=True):
-            used = outputs[self._moves] if outputs[:, inner:].any() else outputs[self._moves, :inner]
-            models.append(self._frame._replace(linear=accelerations, outputs=np.ascontiguousarray(used.T), ports=ports))
-        return models
-
-    @cached_property
-    def _frame(self) -> Model:
-        """What all stages share."""
-        case, reduced, system = self.case, self.reduced, self.system
-        size, sites = len(reduced.squares), [system.sites[index] for index in self.nonlinear]
-        deflections = (system.rows @ case.displacement)[self.nonlinear]
-        bearings = [site.bearing for site in sites if site.bearing]
-        acts = np.array(
-            [[1, 1, 1, 1, 1] if not site.bearing or site.bearing.limits.any() else [0, 0, 1, 0, 0] for site in sites]
-        ).reshape(-1, 5)
-        stops = [
-            (s.astern, s.ahead, s.radial, s.contact_stiffness, s.contact_damping)
-            for site in sites
-            if isinstance(s := site.link, Stop)
-        ]
-        pairs = [
-            (place, *fixed, *moving)
-            for place, bearing in enumerate(bearings)
-            if bearing.magnets
-            for fixed, moving in product(sections(bearing.magnets, "stator"), sections(bearing.magnets, "rotor"))
-        ]
-        return Model(
-            linear=np.zeros(0),
-            gyroscopic=_dense(
-                [] if case.schedule.is_constant or not reduced.gyroscopic.any() else reduced.gyroscopic, size
-            ),
-            patterns=_dense([self._pattern(term) @ reduced.shapes for term in case.terms], size),
-            waves=_dense([self._wave(term) for term in case.terms], 6),
-            shares=self._shares(),
-            rows=np.ascontiguousarray(reduced.rows[self.nonlinear, :5] * acts[..., None]),
-            rest=_dense([moved[:5] + site.offset for site, moved in zip(sites, deflections, strict=True)], 5) * acts,
-            rest_forces=_dense([_at_rest(site, moved) for site, moved in zip(sites, deflections, strict=True)], 6),
-            lookup=lookup.join([bearing.lookup for bearing in bearings]),
-            wells=_dense([(bearing.well.low, bearing.well.high) for bearing in bearings], 2),
-            stops=_dense(stops, 5),
-            films=films_of(case, [system.sites[index] for index in self._journals]),
-            outputs=np.zeros(0),
-            pairs=_dense(pairs, 9),
-            ports=no_ports(size),
+    def patterns(self) -> Array:
+        """[term, mode]."""
+        return (
+            np.reshape([self._pattern(term) for term in self.case.terms], (-1, self.system.size)) @ self.reduced.shapes
         )
 
-    def _wave(self, term: Term) -> tuple[float, ...]:
-        bearing = self.nonlinear.index(term.across.site) if term.across else -1
-        return term.order, term.omega, term.phase, term.power, term.drag, bearing
-
-    def _shares(self) -> Array:
-        """As in `Model`."""
-        terms, nodes = self.case.terms, np.arange(_PIECES + 1)
-        shares = np.zeros((len(terms), _PIECES if any(term.across for term in terms) else 0, 4))
-        for row, term in zip(shares, terms, strict=True):
-            if term.across and (bearing := self.system.sites[term.across.site].bearing):
-                z = np.linspace(bearing.well.low, bearing.well.high, len(nodes))
-                row[:] = CubicSpline(nodes, term.across.share(z)).c.T
-        return shares
+    @cached_property
+    def moves(self) -> Array:
+        """[channel]: the outputs that ever change."""
+        return np.any([equations.outputs.any(axis=1) for equations in self.equations], axis=0)
 
     @cached_property
     def channels(self) -> Array:
         """Where each value that the integrator sees stands among all channels. It skips those that never move."""
-        return np.flatnonzero(np.append(self._moves, np.ones(3 * len(self._frame.wells) + 1)))
+        return np.flatnonzero(np.append(self.moves, np.ones(3 * len(self.system.bearings) + 1)))
 
     def unpack(self, channels: Array) -> dict[str, Array]:
         """Views of [..., channel] by name, as changes from the equilibrium."""
@@ -316,16 +268,3 @@ class ModalForm:
             start += steady.size
         rest = {name: channels[..., start + at : -1 : 3] for at, name in enumerate(("air_gap", "offset", "tilt"))}
         return unpacked | rest | {"energy": channels[..., -1]}
-
-
-def _at_rest(site: Site, deflection: Array) -> Array:
-    force = laws.nonlinear_force(site, deflection)[:5]
-    if site.bearing:
-        return np.append(site.bearing.energy(laws.pose(site, deflection)), force)
-    if not isinstance(site.link, Stop):
-        return np.zeros(6)
-    return np.append(force @ force / (2 * site.link.contact_stiffness), force)
-
-
-def _dense(rows: object, width: int) -> Array:
-    return np.ascontiguousarray(np.asarray(rows, dtype=float).reshape(-1, width))

@@ -19,7 +19,7 @@ class Pace(NamedTuple):
 def pace_of(form: ModalForm) -> Pace:
     """The explicit method must follow every root, even one that died long ago. The implicit one follows what rings."""
     case, squares, size = form.case, form.reduced.squares, len(form.reduced.squares)
-    damping = form.models[0].linear[:, size:]
+    damping = form.equations[0].accelerations[:, size:]
     rates = [np.sqrt(abs(squares).max()), abs(damping.diagonal()).max(), 1 / case.duration]
     rates += [
         abs(np.linalg.eigvals(states.still[states.ports :, 2 * states.ports :])).max() for states in form.state_forms

@@ -6,8 +6,7 @@ import numpy as np
 
 from rotorpm.machine.linear import Linear
 from rotorpm.numerics import Array
-from rotorpm.solvers.stepping.modal import ModalForm
-from rotorpm.solvers.stepping.motion import Model
+from rotorpm.solvers.stepping.modal import Equations, ModalForm
 from rotorpm.solvers.stepping.sections import section_rows
 from rotorpm.solvers.stepping.turning import Stages, cut_by_speed, turning_forces
 
@@ -25,11 +24,11 @@ class RotorForm(ModalForm):
         return cut_by_speed(self.case, self.reduced, *by_load)
 
     @cached_property
-    def _staged(self) -> list[tuple[Array, Array]]:
+    def equations(self) -> list[Equations]:
         staged = []
         for linear, speed in zip(self._by_speed.linears, self._by_speed.speeds, strict=True):
             accelerations, outputs = self._equations(linear)
-            staged.append((accelerations - self._rotor_forces(linear, speed), outputs))
+            staged.append(Equations(accelerations - self._rotor_forces(linear, speed), outputs))
         return staged
 
     def _rotor_forces(self, linear: Linear, speed: float) -> Array:
@@ -41,26 +40,14 @@ class RotorForm(ModalForm):
         forces[: reduced.free, :size] = forces[:, : reduced.free] = 0
         return forces
 
-    @cached_property
-    def models(self) -> list[Model]:
-        """With every term among the sources, since the sections' loads need them."""
-        models = super().models
-        if not self.system.machine.shafts:
-            return models
-        sources = self._staged[0][1].shape[1]
-        return [
-            model._replace(outputs=np.pad(model.outputs, ((0, sources - len(model.outputs)), (0, 0))))
-            for model in models
-        ]
-
     def section_rows(self, kind: int) -> Array:
         """[element, end, 6, source]: the loads on the shafts' sections, in a stage of that kind."""
-        reduced, model, linear = self.reduced, self.models[kind], self.stages[2][kind]
+        reduced, linear = self.reduced, self.stages[2][kind]
         size, per_frequency = len(reduced.squares), self._per_frequency(linear)
         forces = self._site_forces(linear, per_frequency)
         motion = self._left_out(forces, per_frequency)
         motion[:, :size] += reduced.shapes
-        inner = np.tensordot(reduced.rows, forces[..., 2 * size : 2 * size + self._inner_forces], ((0, 1), (0, 1)))
+        inner = np.tensordot(reduced.rows, forces[..., 2 * size : 2 * size + self.inner_forces], ((0, 1), (0, 1)))
         pushes = np.array([not term.drag for term in self.case.terms], dtype=bool)
-        accelerations = np.hstack([model.linear, -inner, model.patterns.T * pushes])
+        accelerations = np.hstack([self.equations[kind].accelerations, -inner, self.patterns.T * pushes])
         return section_rows(self.case, motion, reduced.shapes @ accelerations)

@@ -15,8 +15,11 @@ from rotorpm.numerics import Array
 from rotorpm.progress import stage
 from rotorpm.solvers.stepping import implicit, integrator
 from rotorpm.solvers.stepping.modal import ModalForm
-from rotorpm.solvers.stepping.motion import Interval
+from rotorpm.solvers.stepping.models import models_of, outputs_of
+from rotorpm.solvers.stepping.motion import Found, Interval, Model
 from rotorpm.solvers.stepping.pace import pace_of
+from rotorpm.solvers.stepping.products import padded
+from rotorpm.solvers.stepping.record import LOOKS, Record
 from rotorpm.solvers.stepping.rotors import RotorForm
 from rotorpm.solvers.stepping.sections import SectionPeaks
 
@@ -83,7 +86,7 @@ def simulate(form: ModalForm, initial: Array, times: Array, rtol: float, *, with
             raise AccuracyError(
                 f"the transient cannot be followed past {run.end:.6g} s, where its motion grows without bound"
             )
-        site, pose = form.system.sites[form.nonlinear[status]], record.last_poses[status]
+        site, pose = form.system.sites[form.nonlinear[status]], run.last_poses[status]
         assert site.bearing
         farthest = [run.greatest["offset"][status], run.greatest["tilt"][status]]
         reached = np.maximum(np.hypot(pose[[0, 3]], pose[[1, 4]]), farthest)
@@ -108,14 +111,15 @@ def refuse_fast_loads(omega: float, duration: float) -> None:
         )
 
 
-def _unpacked(form: ModalForm, record: integrator.Record) -> Run:
+def _unpacked(form: ModalForm, record: Record) -> Run:
     extremes = np.zeros((3, len(record.samples)))
-    extremes[:, record.channels] = record.extremes
+    extremes[:, record.channels[:-1]] = record.extremes[:3]
     least, greatest, first = map(form.unpack, extremes)
     count = int(record.cursor[1])
     seen = form.unpack(record.samples[:, :count].T)
     steps, end = int(record.clock[3]), float(record.clock[0])
-    return Run(form, record.sample_times[:count], seen, least, greatest, first, record.last_poses, steps, end)
+    poses = record.found.deflections[: 5 * len(form.nonlinear)].reshape(-1, 5)
+    return Run(form, record.sample_times[:count], seen, least, greatest, first, poses, steps, end)
 
 
 def _event(site: Site, pose: Array, gap: float, time: float) -> Event:
@@ -140,27 +144,25 @@ def _event(site: Site, pose: Array, gap: float, time: float) -> Event:
 
 def _integrate(
     form: ModalForm, initial: Array, times: Array, rtol: float, sections: SectionPeaks | None
-) -> tuple[integrator.Record, int]:
+) -> tuple[Record, int]:
     duration, (fastest, is_stiff, _) = form.case.duration, pace_of(form)
     if duration * fastest / 6 > MAX_STEPS:
         raise AccuracyError(
             f"this transient would take more than {MAX_STEPS:,} steps, for a motion at {fastest / (2 * np.pi):.3g} Hz: "
             "merge parts that a very stiff link joins, or shorten the duration"
         )
-    natural = np.sqrt(abs(form.reduced.squares)).clip(1 / duration)
     longest = min(duration, 5 / fastest, _LOAD_PHASE_PER_STEP / max(form.case.highest_load_frequency, 1e-300))
-    record = _new_record(form, initial, times, longest / 10, _expected_motion(form, natural), sections)
-    scale, status = np.concatenate([natural, np.ones(len(record.state) - len(natural))]), integrator.DONE
+    models, outputs = models_of(form), outputs_of(form, with_terms=sections is not None)
+    record, status = _new_record(form, models[0], initial, times, longest / 10, sections), integrator.DONE
     advance, before = implicit.advance if is_stiff else integrator.advance, form.stages[1][0]
-    budget = (len(record.trail) - 2) // (integrator.LOOKS // 2) if sections else _WINDOW
+    budget = (len(record.trail) - 2) // (LOOKS // 2) if sections else _WINDOW
     section_rows = lru_cache(maxsize=4)(form.section_rows) if isinstance(form, RotorForm) else None
     with stage("Integrating the transient") as progress:
         for kind, span in _spans(form):
             form.hand_over(record.state, before, kind)
-            model, before = form.models[kind], kind
-            record.cursor[0], status = 0, integrator.RUNNING
+            record.cursor[0], status, before = 0, integrator.RUNNING, kind
             while status == integrator.RUNNING:
-                status = advance(model, span, record, scale, rtol, longest, budget)
+                status = advance(models[kind], outputs[kind], span, record, rtol, longest, budget)
                 if sections and section_rows:
                     trail, record.cursor[2] = record.trail[: record.cursor[2]], 0
                     sections.take(trail[:, -1], trail[:, :-1], section_rows(kind))
@@ -175,44 +177,40 @@ def _integrate(
     return record, status
 
 
-def _expected_motion(form: ModalForm, natural: Array) -> float:
+def _expected_motion(form: ModalForm, model: Model, natural: Array) -> float:
     """Errors count against the largest motion so far; before there is any, against what the loads will cause."""
-    case, model = form.case, form.models[0]
+    case, at_rest = form.case, abs(model.rest_forces[:, 1:]).ravel()
     top_speed = abs(case.schedule.values).max()
     pushes = [0.0 if term.drag else abs(term.envelope.values).max() * top_speed**term.power for term in case.terms]
-    driven = np.linalg.norm(np.array(pushes) @ abs(model.patterns) / np.maximum(natural, case.highest_load_frequency))
-    held = np.linalg.norm(np.einsum("sf,sfm->m", abs(model.rest_forces[:, 1:]), abs(model.rows)) / natural)
+    driven = np.linalg.norm(np.array(pushes) @ abs(form.patterns) / np.maximum(natural, case.highest_load_frequency))
+    held = np.linalg.norm(abs(model.rows[:, : len(at_rest)]) @ at_rest / natural)
     return float(max(1e-2 * driven, 1e-5 * held, 1e-100))
 
 
 def _new_record(
-    form: ModalForm, initial: Array, times: Array, step: float, motion: float, sections: SectionPeaks | None
-) -> integrator.Record:
-    state = form.initial_state(initial)
-    states, sites, columns = len(state), len(form.nonlinear), len(form.channels)
-    loads = len(form.case.terms) + 2
+    form: ModalForm, model: Model, initial: Array, times: Array, step: float, sections: SectionPeaks | None
+) -> Record:
+    state, seen = padded(form.initial_state(initial)), len(form.channels) - 1
+    natural = np.sqrt(abs(form.reduced.squares)).clip(1 / form.case.duration)
     instants = max(_TRAIL // (len(sections.steady) + 20), 64) if sections else 1
-    return integrator.Record(
+    sizes = len(model.rest), len(model.rest), len(model.per_force), len(form.nonlinear), model.ports.at_rest.shape[1]
+    return Record(
         state=state,
-        clock=np.array([0.0, step, motion, 0.0]),
+        scale=np.append(natural, np.ones(len(state) - len(natural))),
+        clock=np.array([0.0, step, _expected_motion(form, model, natural), 0.0]),
         cursor=np.zeros(3, dtype=np.int64),
         sample_times=times,
         channels=form.channels,
         samples=np.zeros((form.channels[-1] + 1, len(times))),
-        extremes=np.array([np.inf, -np.inf, np.inf])[:, None] * np.ones(columns),
-        trail=np.zeros((instants, max(len(model.outputs) for model in form.models) + 1)),
-        last_poses=np.zeros((sites, 5)),
-        loads=np.zeros((loads, 16)),
-        instant=(np.zeros(1), np.zeros((loads, 1))),
-        work=(
-            np.zeros((states, 16)),
-            np.zeros(states),
-            np.zeros(states),
-            np.zeros((7, states)),
-            np.zeros((sites, 6)),
-            np.zeros(columns),
-            np.zeros(columns),
-        ),
+        extremes=np.array([np.inf, -np.inf, np.inf, 0.0])[:, None] * np.ones(seen),
+        trail=np.zeros((instants, form.equations[0].outputs.shape[1] + 1)),
+        found=Found(*map(np.zeros, sizes), knots=np.zeros(len(model.wells), dtype=np.int64)),
+        loads=np.zeros((len(form.case.terms) + 2, 16)),
+        slopes=np.zeros((16, len(state))),
+        trial=np.zeros(len(state)),
+        dense=np.zeros((7, len(state))),
+        powers=np.zeros(7),
+        seen=padded(np.zeros(max(seen, len(natural)))),
     )
 
 
