@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# ROSS 3.1, which the benchmarks compare with, needs Python 3.13 or later.
+PYTHON_FOR_ROSS ?= python3.13
 BIN := .venv/bin
 
 .PHONY: run test wheel oldest reports benchmarks
@@ -19,13 +21,13 @@ test: .venv/installed
 	$(BIN)/python -m compileall -q rotorpm
 	touch $@
 
-benchmarks: .venv/installed .venv-ross/installed
+benchmarks: .venv/installed .venv-ross/installed-3.1
 	$(BIN)/pip install --quiet --editable ".[benchmarks]"
 	$(BIN)/python benchmarks/run.py
 
-.venv-ross/installed:
-	$(PYTHON) -m venv .venv-ross
-	.venv-ross/bin/pip install --quiet "ross-rotordynamics==2.3.*" "plotly<7"
+.venv-ross/installed-3.1:
+	$(PYTHON_FOR_ROSS) -m venv --clear .venv-ross
+	.venv-ross/bin/pip install --quiet "ross-rotordynamics==3.1.*"
 	touch $@
 
 wheel:

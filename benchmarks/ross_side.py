@@ -37,7 +37,7 @@ def on_films(line: dict[str, Any]) -> ross.Rotor:
     bearings = [
         ross.BearingElement(
             n=round(2 * journal["at"]),
-            frequency=journal["speed_rad_s"],
+            speed=journal["speed_rad_s"],
             **{key: values for key, values in journal.items() if key[0] in "kc"},
         )
         for journal in line["journals"]

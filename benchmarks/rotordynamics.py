@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ def on_films() -> dict[str, Any]:
 
 
 def campbell_on_films(their_time: float, theirs: np.ndarray) -> None:
-    """ROSS puts a spline through the rows, so the two are compared at the speeds that are rows."""
+    """ROSS puts a curve through the rows, so the two are compared at the speeds that are rows."""
     analyses = {"campbell": {"speeds": ["6 rad/s", "26 rad/s"]}}
     for title, loads, least in (("", {}, 20), (", and the statics under weight at each", {"gravity": {}}, 0)):
         case = case_of(scenario_file(model=on_films(), loads=loads, analyses=analyses))
@@ -71,6 +72,36 @@ def campbell_on_films(their_time: float, theirs: np.ndarray) -> None:
             f"Campbell diagram on journals that change with speed{title} (agrees to {difference:.0e})",
             seconds(ours),
             f"ROSS: {seconds(their_time)}",
+            their_time / ours,
+            least=least,
+        )
+
+
+def fresh(case: Case) -> Case:
+    """With nothing solved yet."""
+    return Case(case.assembled, case.loads, case.schedule)
+
+
+def in_time(case: Case, their_time: float, theirs: np.ndarray) -> None:
+    """Ours is the whole analysis, with its check of the modes and the verdict's states; ROSS's is the motion alone."""
+
+    def travel(**settings: Any) -> np.ndarray:
+        return transient.run(fresh(case), 1, 1e4, **settings).dataset.deflection.values[:, -1, 2]
+
+    exact = travel(tolerance=1e-10, modes=2000)
+
+    def error(trace: np.ndarray) -> str:
+        return f"error {abs(trace - exact).max() / abs(exact).max():.0e}"
+
+    for title, settings, least in (
+        ("`modes: 2` and `tolerance: 1e-4`", {"modes": 2, "tolerance": 1e-4}, 20),
+        ("the defaults", {}, 0),
+    ):
+        ours = best_time(partial(travel, **settings), 10)
+        row(
+            f"10,000 samples with the tabulated bearing, at {title} ({error(travel(**settings))})",
+            seconds(ours),
+            f"ROSS, 12 modes ({error(theirs)}): {seconds(their_time)}",
             their_time / ours,
             least=least,
         )
@@ -109,10 +140,6 @@ def main() -> None:
         "ROSS reads another bearing than was exported"
     )
 
-    def fresh(case: Case) -> Case:
-        """With nothing solved yet."""
-        return Case(case.assembled, case.loads, case.schedule)
-
     def diagram() -> np.ndarray:
         return 2 * np.pi * np.sort(campbell.run(fresh(line), Grid(speeds), 12).dataset.frequency.values, axis=1)[:, 1:]
 
@@ -120,11 +147,6 @@ def main() -> None:
         return frequency_response.run(
             fresh(line), "propeller", Grid(hertz, is_range=False), direction="y"
         ).dataset.receptance.values
-
-    def history(tolerance: float = 1e-4, count: int = 2) -> np.ndarray:
-        return transient.run(fresh(magnetic), 1, 1e4, tolerance=tolerance, modes=count).dataset.deflection.values[
-            :, -1, 2
-        ]
 
     theirs = ross["campbell"][1]
     difference = np.abs(diagram()[:, :8, None] / theirs[:, None].clip(1e-9) - 1).min(axis=2).max()
@@ -148,16 +170,7 @@ def main() -> None:
     row(
         "The same", seconds(ours), f"NumPy on ROSS's matrices: {seconds(ross['by_hand'][0])}", ross["by_hand"][0] / ours
     )
-    exact = history(1e-10, 2000)
-    our_error, their_error = (abs(one - exact).max() / abs(exact).max() for one in (history(), ross["transient"][1]))
-    ours = best_time(history, 10)
-    row(
-        f"10,000 samples with the tabulated bearing (error {our_error:.0e})",
-        seconds(ours),
-        f"ROSS, 12 modes (error {their_error:.0e}): {seconds(ross['transient'][0])}",
-        ross["transient"][0] / ours,
-        least=10,
-    )
+    in_time(magnetic, *ross["transient"])
 
     def lowest(elements: int) -> float:
         (shaft,) = line.system.machine.shafts

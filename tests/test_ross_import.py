@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pint
 import pytest
 from helpers import ROOT, figures, magnetic, reference, thrust
 from ruamel.yaml import YAML
@@ -83,7 +84,9 @@ def test_every_format_and_version_gives_the_same_machine(write):
     assert all(model == models[0] for model in models)
 
 
-@pytest.mark.parametrize(("name", "tolerance"), [("layered.toml", 2e-3), ("coupled.json", 1e-6)])
+@pytest.mark.parametrize(
+    ("name", "tolerance"), [("layered.toml", 2e-3), ("coupled.json", 1e-6), ("tables_3.1.toml", 1e-6)]
+)
 def test_layers_housings_seals_and_couplings_give_ross_s_modes(run, name, tolerance):
     expected = np.transpose(REFERENCE["ross_rotors"][name]["300"])
     hertz, ratios = oscillating(run, imported(FOLDER / name)[0], 300, 12)
@@ -106,6 +109,12 @@ def test_a_table_by_speed_and_frequency_gives_its_synchronous_whirl(changed):
         {"radial": "40 MN/m"},
     ]
     assert "seal: of its table by speed and frequency" in remarks
+
+
+def test_a_table_by_frequency_is_read_between_and_beyond_its_columns_as_ross_reads_it():
+    rows = imported(FOLDER / "tables_3.1.toml")[0]["links"]["seal"]["by_speed"]
+    stiffness = [pint.Quantity(row["stiffness"]["radial"]).m_as("N/m") for row in rows]
+    assert stiffness == pytest.approx([12500, 546078.2757, 3630000], rel=1e-6)  # from SealElement.K of ROSS 3.1.0
 
 
 def test_polar_inertia_beyond_a_thin_disk_s_is_kept(changed):

@@ -200,9 +200,19 @@ class BearingElement(Element):
             values = getattr(self, letter + axes)
             values = getattr(self, f"{letter}xx") if values is None and axes == "yy" else values
             if np.ndim(values) == 2:
-                values = [np.interp(speed, self.frequency, row) for speed, row in zip(self.speeds, values, strict=True)]
+                values = [self._at_whirl(speed, row) for speed, row in zip(self.speeds, values, strict=True)]
             columns.append(np.broadcast_to(0.0 if values is None else values, self.speeds.shape))
         return np.column_stack(columns)
+
+    def _at_whirl(self, whirl: float, row: Array) -> float:
+        """As ROSS reads a row by frequency: on a monotone cubic or straight lines, and on their tangents beyond."""
+        from scipy.interpolate import PchipInterpolator, make_interp_spline
+
+        if len(row) == 1:
+            return float(row[0])
+        is_linear, inside = self.interpolation == "linear", np.clip(whirl, *self.frequency[[0, -1]])
+        curve = make_interp_spline(self.frequency, row, 1) if is_linear else PchipInterpolator(self.frequency, row)
+        return float(curve(inside) + curve(inside, 1) * (whirl - inside))
 
     @model_validator(mode="after")
     def _tables_fit(self) -> "BearingElement":
