@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numba import int64
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly, make_interp_spline
 
@@ -111,7 +112,7 @@ def energy_and_gradient(
 ) -> tuple[float, float, float, float, float, float]:
     """U and its derivatives in x, y, z, rx, ry. The caller keeps the pose inside the map."""
     coefficients, h = lookup.coefficients, z - lookup.knots[knot]
-    radial, tilt, term = lookup.layout[which, 2], lookup.layout[which, 3], np.int64(0)
+    radial, tilt, term = lookup.layout[which, 2], lookup.layout[which, 3], int64(0)
     if radial == 0:  # the axial line alone
         value, slope = _piece(coefficients, knot, term, h)
         return value, 0.0, 0.0, slope, 0.0, 0.0
@@ -153,7 +154,7 @@ def _piece(coefficients: Array, knot: int, term: int, h: float) -> tuple[float, 
 def evaluate(lookup: Lookup, poses: Array) -> Array:
     """[pose, energy then gradient]."""
     result = np.empty((len(poses), 6))
-    first = knot = np.int64(0)  # for a bare 0, the subroutines would be compiled a second time
+    first = knot = int64(0)  # for a bare 0, the subroutines would be compiled a second time
     for row in range(len(poses)):
         knot = knot_below(lookup, first, poses[row, 2], knot)
         values = energy_and_gradient(

@@ -29,7 +29,7 @@ def models_of(form: ModalForm) -> list[Model]:
     acts = _dense([_acts(site) for site in sites], 5)
     site_rows = form.reduced.rows[form.nonlinear, :5] * acts[..., None]
     poses = _dense([moved[:5] + site.offset for site, moved in zip(sites, deflections, strict=True)], 5) * acts
-    leaves_axis = site_rows[:, _SIDEWAYS].any(axis=(1, 2)) | poses[:, _SIDEWAYS].any(axis=1)
+    leaves_axis = [site_rows[place, _SIDEWAYS].any() or poses[place, _SIDEWAYS].any() for place in range(len(sites))]
 
     inner_rows = np.vstack([site_rows.reshape(-1, size), form.port_rows])
     pushes = [-inner_rows, form.patterns]

@@ -62,6 +62,17 @@ class Interval(NamedTuple):
     envelopes: Array  # [interval, term, value and slope]
 
 
+def nothing_found(model: Model) -> Found:
+    return Found(
+        deflections=np.zeros(len(model.rest)),
+        velocities=np.zeros(len(model.rest)),
+        forces=np.zeros(len(model.per_force)),
+        energies=np.zeros(len(model.rest_forces)),
+        of_ports=np.zeros(model.ports.at_rest.shape[1]),
+        knots=np.zeros(len(model.wells), dtype=np.int64),
+    )
+
+
 def rate_columns(accelerations: Array, *, of_state: bool) -> Array:
     """[source, rate of the modal state] from [mode, source], less the leading lanes, which only repeat velocities."""
     size, sources = accelerations.shape
@@ -117,7 +128,9 @@ def _site_forces(model: Model, site: int, speed: float, found: Found) -> bool:
 
 
 @embedded
-def _stop(stop: Array, x: float, y: float, z: float, velocity: Array) -> tuple[float, ...]:
+def _stop(
+    stop: Array, x: float, y: float, z: float, velocity: Array
+) -> tuple[float, float, float, float, float, float]:
     """Its energy and 5 forces."""
     astern, ahead, clearance, stiffness, damping = stop[0], stop[1], stop[2], stop[3], stop[4]
     radius = math.sqrt(x * x + y * y)

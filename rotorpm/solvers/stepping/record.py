@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
+from numba import int64
 
 from rotorpm.numerics import Array, embedded
 from rotorpm.solvers.stepping.motion import Found, Interval, Model, Outputs, energy, find_forces, observe, stage_loads
@@ -54,7 +54,7 @@ def record_step(
         add_product(record.state, h, powers, record.dense, trial)
         if needs_loads:
             stage_loads(model.waves, span, index, time, h, powers[:1], record.loads)
-        find_forces(model, record.loads, np.int64(0), trial, found)  # a bare 0 would compile it a second time
+        find_forces(model, record.loads, int64(0), trial, found)  # a bare 0 would compile it a second time
         observe(outputs, len(model.wells), trial, found, seen)
         if record.cursor[2] + 1 < len(record.trail) and (sample == 0 if is_sample else look % 2 == 0):
             _leave_trail(record.trail[record.cursor[2]], trial[: 2 * len(model.rows)], found.forces, time + s * h)

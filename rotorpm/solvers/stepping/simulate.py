@@ -16,7 +16,7 @@ from rotorpm.progress import stage
 from rotorpm.solvers.stepping import implicit, integrator
 from rotorpm.solvers.stepping.modal import ModalForm
 from rotorpm.solvers.stepping.models import models_of, outputs_of
-from rotorpm.solvers.stepping.motion import Found, Interval, Model
+from rotorpm.solvers.stepping.motion import Interval, Model, nothing_found
 from rotorpm.solvers.stepping.pace import pace_of
 from rotorpm.solvers.stepping.products import padded
 from rotorpm.solvers.stepping.record import LOOKS, Record
@@ -193,7 +193,6 @@ def _new_record(
     state, seen = padded(form.initial_state(initial)), len(form.channels) - 1
     natural = np.sqrt(abs(form.reduced.squares)).clip(1 / form.case.duration)
     instants = max(_TRAIL // (len(sections.steady) + 20), 64) if sections else 1
-    sizes = len(model.rest), len(model.rest), len(model.per_force), len(form.nonlinear), model.ports.at_rest.shape[1]
     return Record(
         state=state,
         scale=np.append(natural, np.ones(len(state) - len(natural))),
@@ -204,7 +203,7 @@ def _new_record(
         samples=np.zeros((form.channels[-1] + 1, len(times))),
         extremes=np.array([np.inf, -np.inf, np.inf, 0.0])[:, None] * np.ones(seen),
         trail=np.zeros((instants, form.equations[0].outputs.shape[1] + 1)),
-        found=Found(*map(np.zeros, sizes), knots=np.zeros(len(model.wells), dtype=np.int64)),
+        found=nothing_found(model),
         loads=np.zeros((len(form.case.terms) + 2, 16)),
         slopes=np.zeros((16, len(state))),
         trial=np.zeros(len(state)),
