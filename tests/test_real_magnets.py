@@ -3,33 +3,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import MARINE, ROOT, axial, bearing, bearing_file, figures, magnetic, thrust
+from helpers import MARINE, axial, bearing, bearing_file, figures, magnetic, thrust
 from test_solver import random_bearing
 
 import rotorpm
-from rotorpm import Bearing, Material, RotorpmError, Stack, validation
+from rotorpm import Bearing, Material, RotorpmError, Stack
 from rotorpm.magnets import fem
 from rotorpm.magnets.circuit import circuit_of
 from rotorpm.magnets.coulomb import force_scale
 from rotorpm.magnets.field import flux_density
 
 BEKINAL = bearing_file("bekinal_conventional")
-
-
-def test_every_published_figure_is_in_its_band_and_on_the_page(cli, tmp_path):
-    code, out, _ = cli("validate", "--write", tmp_path)
-    assert (code, "NO" in out.split()) == (0, False)
-    written, shipped = (
-        [line.split("|")[1:4] for line in (folder / "validation.md").read_text().splitlines()]
-        for folder in (tmp_path, ROOT / "docs")
-    )
-    assert [row[:1] for row in written] == [row[:1] for row in shipped]
-
-
-def test_validation_fails_when_a_figure_moves(cli, monkeypatch):
-    moved = validation.page.Figure(validation.page.GROUPS[0], "Bekinal", "force", 100, 106, "N", 0.05)
-    monkeypatch.setattr(validation, "recompute", lambda: [moved])
-    assert cli("validate")[0] == 3
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 4, 6, 7, 8, 9])

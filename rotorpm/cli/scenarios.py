@@ -60,6 +60,11 @@ def validate(
     say("\n".join(validation.reasons(figures)))
     if page:
         validation.write_page(figures, page)
-    moved = [figure for figure in figures if not figure.holds]
-    say(f"\n{len(figures) - len(moved)} of {len(figures)} figures are within their bands.", "red" if moved else "green")
+    say("")
+    show_table(*validation.tally(figures))
+    moved = [f"{figure.source}, {figure.name}" for figure in figures if not figure.holds]
+    if moved:
+        say(f"Outside their bands: {'; '.join(moved)}.", "red")
+    else:
+        say("All figures are within their bands.", "green")
     raise typer.Exit(MACHINE_FAILS if moved else 0)

@@ -2,22 +2,27 @@
 
 from dataclasses import dataclass
 
-MEASURED, MODEL, DISAGREEMENT, CHECK, TEXTBOOK = GROUPS = (
+MEASURED, MODEL, DISAGREEMENT, TEXTBOOK, CHECK = GROUPS = (
     "Measurements",
     "The papers' models",
     "Known disagreements",
-    "Our own cross-checks",
     "Textbook rotors",
+    "Our own cross-checks",
 )
 ABOUT = {
-    MEASURED: "Bekinal et al. measured four forces. Ours use a recoil permeability of 1.1 and the sectors as built, "
-    "and are solved with it off the axis too.",
-    MODEL: "What the papers computed, against the same model in rotorpm.",
-    DISAGREEMENT: "Here the band holds our value to the one that a second method gave, not to the paper's.",
-    CHECK: "Against values computed independently of rotorpm, by equivalent currents or by finite elements, "
-    "and between its own methods.",
-    TEXTBOOK: "Friswell, Penny, Garvey and Lees, Dynamics of Rotating Machines (2010), as transcribed in the tests "
-    "of ROSS and openTorsion; the book was not seen.",
+    MEASURED: "These figures were measured by others, on real magnets.",
+    MODEL: "These figures were computed by the papers' authors, and rotorpm solves the same model. The texts of Antila "
+    "and Muscia give trends and no values, so they have no rows here; `tests/test_validation.py` checks those trends. "
+    "Zhao's timings are of the authors' computer and are not recomputed, but `scenarios/papers/zhao_methods.yaml` "
+    "times the same two methods.",
+    DISAGREEMENT: "Here rotorpm does not agree with the paper, for the reasons below the table. The band therefore "
+    "lies about the value that a second method gave, and not about the paper's. One more disagreement has no figure: "
+    "Muscia's radial frequency is the root of a stiffness that is negative near the axis, by Earnshaw's theorem, so "
+    "rotorpm gives a growth rate instead.",
+    TEXTBOOK: "These natural frequencies were computed by Friswell, Penny, Garvey and Lees, in Dynamics of Rotating "
+    "Machines (2010). They are taken from the tests of ROSS and openTorsion; the book was not seen.",
+    CHECK: "These references are our own, and are not published. They were computed apart from rotorpm, by equivalent "
+    "currents or by finite elements, or else by a second method of rotorpm. The case says whose magnets were used.",
 }
 
 
