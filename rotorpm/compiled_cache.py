@@ -13,6 +13,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^[ \t]*(?:from (rotorpm[\w.]*) import (\([^)]*\)|.*)|import (rotorpm[\w.]*))", re.MULTILINE)
@@ -49,7 +50,9 @@ class _ForgivingCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # numba would first load its whole compiler, though finished code needs only its memory management.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:
             with suppress(OSError):
                 self.flush()
