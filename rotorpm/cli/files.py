@@ -9,6 +9,7 @@ import typer
 from rotorpm.cli.options import BAD_INPUT, Settings, overrides_of, quantity, read_option
 from rotorpm.cli.tables import show_understood
 from rotorpm.errors import RotorpmError
+from rotorpm.startup import quick_imports
 from rotorpm.terminal import say, show_table
 
 
@@ -17,8 +18,9 @@ def check(
     settings: Settings = None,
 ) -> None:
     """Read and validate files, and echo what was understood, with no solve."""
-    from rotorpm.runs.check import understood
-    from rotorpm.studies.study import nominal_scenario
+    with quick_imports():
+        from rotorpm.runs.check import understood
+        from rotorpm.studies.study import nominal_scenario
 
     failed = False
     for path in files:
