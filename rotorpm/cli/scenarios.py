@@ -1,5 +1,6 @@
 """Commands that solve whole scenarios."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,7 @@ import typer
 import rotorpm
 from rotorpm.cli.options import MACHINE_FAILS, Method, Settings, overrides_of
 from rotorpm.progress import warn
+from rotorpm.startup import is_fresh, quick_imports
 from rotorpm.terminal import say, show_table
 
 _COLOURS = {"passed": "green", "warning": "yellow", "failed": "red"}
@@ -26,10 +28,16 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario, and write its report and results."""
+    is_alone = is_fresh() and not (workers or scheduler)
+    with quick_imports():
+        from rotorpm import second_core
+        from rotorpm.studies import study  # noqa: F401  with it come the solvers
     from rotorpm.report.headlines import check_rows, criteria_rows, headlines, title_of
 
     folder = output or Path("results", scenario.stem)
-    results = rotorpm.run(scenario, folder, set=overrides_of(settings, method), workers=workers, scheduler=scheduler)
+    overrides = overrides_of(settings, method)
+    with second_core.offered() if is_alone else nullcontext():
+        results = rotorpm.run(scenario, folder, set=overrides, workers=workers, scheduler=scheduler)
     for warning in results.summary["warnings"]:
         warn(warning)
     show_table(("", ""), headlines(results.summary, dict(results)), title_of(results.summary))

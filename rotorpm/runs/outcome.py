@@ -1,6 +1,7 @@
 """A finished run: its Datasets and summary, the files that hold them, and reading those back."""
 
 import json
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from rotorpm import second_core
 from rotorpm.errors import RotorpmError
 from rotorpm.files.reading.tables import Table
 from rotorpm.files.specs.scenarios import Scenario
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from rotorpm.report.page import Exhibits
 
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray")
+_MOST_SENT = 20e6  # bytes of results: files that another process makes are held several times on their way back
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +55,19 @@ class Outcome:
         return render(self.summary, self.datasets, self.exhibits())
 
     def save(self, folder: Path) -> None:
-        files = {"report.html": self.report().encode()}
-        for name, dataset in self.datasets.items():
-            files |= {f"{name}.nc": to_netcdf(dataset), f"{name}.csv": main_table(dataset)}
+        is_small = sum(dataset.nbytes for dataset in self.datasets.values()) < _MOST_SENT
+        with second_core.started(self._data_files) if is_small else nullcontext(self._data_files) as data_files:
+            files = {"report.html": self.report().encode()} | data_files()
         files |= self.extra_files or {}
         summary = self.summary | {"files": list(files)}
         files[SUMMARY] = (json.dumps(summary, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
         write_results(folder, files, self.sources)
+
+    def _data_files(self) -> dict[str, bytes]:
+        files: dict[str, bytes] = {}
+        for name, dataset in self.datasets.items():
+            files |= {f"{name}.nc": to_netcdf(dataset), f"{name}.csv": main_table(dataset)}
+        return files
 
 
 def finish(scenario: Scenario, datasets: dict[str, xr.Dataset], summary: dict[str, Any], **more: Any) -> Outcome:
