@@ -29,6 +29,12 @@ def keep_on_disk(kernel: Any, function: Callable[..., Any]) -> None:
         numba.config.CACHE_DIR = usual
 
 
+def is_yet_to_be_kept(module: str) -> bool:
+    """Whether no kernel of this imported module is on disk, though there is a place for them."""
+    folder = Path(_folder_for(module))
+    return os.access(folder, os.W_OK) and not any(folder.rglob("*.nbi"))
+
+
 class _CheckedCode(caching.CompileResultCacheImpl):
     """Damaged machine code would crash the process, so it is never loaded."""
 

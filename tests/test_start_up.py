@@ -32,12 +32,25 @@ def command(folder, script="", **environment):
     return done.stdout.splitlines()[-1]
 
 
+def differing(first, second):
+    names = {path.name for folder in (first, second) for path in folder.iterdir()}
+    assert {"report.html", "transient.nc", "transient.csv"} <= names
+    return [name for name in names if (first / name).read_bytes() != (second / name).read_bytes()]
+
+
 def test_the_files_are_the_same_on_one_core_and_on_two(tmp_path, cruise):
     for cores in "12":
         command(tmp_path / cores, NUMBA_NUM_THREADS=cores)
-    one, two = ({path.name: path.read_bytes() for path in (tmp_path / cores).iterdir()} for cores in "12")
-    assert len(one) == 10
-    assert [name for name in one if one[name] != two[name]] == []
+    assert differing(tmp_path / "1", tmp_path / "2") == []
+
+
+@with_two_cores
+def test_a_first_run_takes_its_integrator_from_the_second_core_and_gives_the_same_files(tmp_path):
+    script = "from rotorpm.solvers.stepping.integrator import _advance; print(len(_advance.stats.cache_misses))"
+    empty = {name: str(tmp_path / "cache") for name in ("NUMBA_CACHE_DIR", "ROTORPM_CACHE")}
+    for name in ("first", "second"):
+        assert command(tmp_path / name, script, NUMBA_NUM_THREADS="2", **empty) == "0"
+    assert differing(tmp_path / "first", tmp_path / "second") == []
 
 
 def test_a_plain_run_loads_no_library_that_it_does_not_use(tmp_path, cruise):

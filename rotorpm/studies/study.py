@@ -9,6 +9,7 @@ from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.overrides import STUDIES
 from rotorpm.files.specs.scenarios import Scenario, read_scenario
 from rotorpm.progress import collecting
+from rotorpm.runs.first_run import compile_on_both_cores
 from rotorpm.runs.folder import check_before_solving
 from rotorpm.runs.outcome import Outcome, finish
 from rotorpm.runs.runner import Runner
@@ -89,7 +90,8 @@ def run_scenario(
 
 def _run_once(scenario: Scenario, warnings: list[str], *, to_be_saved: bool) -> Outcome:
     """`warnings` goes on growing as the scenario is solved."""
-    solved = Runner(scenario).solve(to_be_saved=to_be_saved)
+    compile_on_both_cores(runner := Runner(scenario))
+    solved = runner.solve(to_be_saved=to_be_saved)
     summary = solved.verdict.warned(warnings).as_summary() | {"analyses": solved.figures}
     return finish(scenario, solved.datasets, summary, runner=solved.runner)
 
