@@ -1,21 +1,45 @@
 """Whole commands, with their start-up and their report."""
 
 import subprocess
+import tempfile
+from pathlib import Path
 
-from measure import ROOT, ROSS_PYTHON, SCRATCH, best_time, command, row, scenario_file, seconds, warm_cruise
+from measure import ROOT, ROSS_PYTHON, SCRATCH, best_time, command, first_release, row, scenario_file, seconds
 from ruamel.yaml import YAML
+
+CRUISE = ROOT / "scenarios/cruise.yaml"
+
+
+def import_ross() -> None:
+    subprocess.run([ROSS_PYTHON, "-c", "import ross"], check=True, capture_output=True, cwd=SCRATCH)
+
+
+def first_run(package: Path, **environment: str) -> float:
+    """Seconds, with nothing compiled or mapped."""
+    empty = {name: tempfile.mkdtemp(dir=SCRATCH) for name in ("NUMBA_CACHE_DIR", "ROTORPM_CACHE")}
+    return command(CRUISE, package=package, **empty, **environment)[0]
+
+
+def start_up() -> float:
+    """Each time is the least of several, taken in turns with its peer's. Returns that of the warm run."""
+    turns = [
+        (command(CRUISE)[0], command(CRUISE, NUMBA_NUM_THREADS="1")[0], best_time(import_ross, 1)) for _ in range(5)
+    ]
+    warm, alone, ross = map(min, zip(*turns, strict=True))
+    peer = f"`import ross`: {seconds(ross)}"
+    row("Warm `cruise.yaml`, report included", seconds(warm), peer, warm / ross, most=0.35)
+    row("The same on one core", seconds(alone), peer, alone / ross)
+
+    turns = [(first_run(ROOT), first_run(ROOT, NUMBA_NUM_THREADS="1"), first_run(first_release())) for _ in range(2)]
+    cold, alone, release = map(min, zip(*turns, strict=True))
+    peer = f"first release: {seconds(release)}"
+    row("Cold `cruise.yaml`: nothing compiled or mapped", seconds(cold), peer, cold / release, most=0.5)
+    row("The same on one core", seconds(alone), peer, alone / release)
+    return warm
 
 
 def main() -> None:
-    warm = warm_cruise()
-    ross = best_time(
-        lambda: subprocess.run([ROSS_PYTHON, "-c", "import ross"], check=True, capture_output=True, cwd=SCRATCH), 4
-    )
-    row("Warm `cruise.yaml`, report included", seconds(warm), f"`import ross`: {seconds(ross)}", warm / ross, most=1)
-    cold, _ = command(
-        ROOT / "scenarios/cruise.yaml", NUMBA_CACHE_DIR=str(SCRATCH / "compiled"), ROTORPM_CACHE=str(SCRATCH / "maps")
-    )
-    row("Cold `cruise.yaml`: nothing compiled or mapped", seconds(cold), f"warm: {seconds(warm)}", cold / warm)
+    warm = start_up()
     sweep = min(command(ROOT / "scenarios/speed_range.yaml")[0] for _ in range(3))
     row(
         "100-speed sweep of the axial raft",

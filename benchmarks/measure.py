@@ -1,5 +1,6 @@
 """Timing, and one row of the table."""
 
+import compileall
 import math
 import os
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ from rotorpm.solvers.case import Case
 
 ROOT = Path(__file__).parents[1]
 ROSS_PYTHON = os.environ.get("ROSS_PYTHON", str(ROOT / ".venv-ross/bin/python"))
+RELEASE = "ccdcf53"
 _FOLDER = tempfile.TemporaryDirectory()
 SCRATCH = Path(_FOLDER.name)
 
@@ -54,11 +57,28 @@ def case_of(path: Path) -> Case:
     return Runner(read_scenario(read_document(path))).case
 
 
-def command(*arguments: Any, **environment: str) -> tuple[float, float]:
+@cache
+def first_release() -> Path:
+    """A folder that holds its package, taken from git."""
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH))
+    archive = subprocess.run(["git", "archive", RELEASE, "rotorpm"], cwd=ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return folder
+
+
+@cache
+def as_installed(package: Path) -> dict[str, str]:
+    """The environment that runs the package in this folder, with the bytecode that pip would have given it."""
+    compileall.compile_dir(package / "rotorpm", quiet=1)
+    return os.environ | {"PYTHONPATH": str(package), "PYTHONSAFEPATH": "1"}
+
+
+def command(*arguments: Any, package: Path = ROOT, **environment: str) -> tuple[float, float]:
     """Seconds and peak megabytes of one `rotorpm run`."""
+    environment = as_installed(package) | environment
     line = [sys.executable, "-m", "rotorpm", "run", *map(str, arguments), "-o", tempfile.mkdtemp(dir=SCRATCH)]
     started = time.perf_counter()
-    process = subprocess.Popen(line, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(line, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:

@@ -5,9 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from measure import ROOT, SCRATCH, row, scenario_file, seconds
+from measure import ROOT, SCRATCH, as_installed, first_release, row, scenario_file, seconds
 
-RELEASE = "ccdcf53"
 ROWS = 1_000_000
 # Each log's heading, and its row for sample i.
 LOGS = {
@@ -26,8 +25,7 @@ def check(package: Path, scenario: Path) -> tuple[float, float]:
     """CPU seconds and peak megabytes of one `rotorpm check`."""
     process = subprocess.Popen(
         [sys.executable, "-m", "rotorpm", "check", scenario],
-        cwd=package,
-        env=os.environ | {"PYTHONPATH": str(package)},
+        env=as_installed(package),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
@@ -39,8 +37,6 @@ def check(package: Path, scenario: Path) -> tuple[float, float]:
 
 
 def main() -> None:
-    archive = subprocess.run(["git", "archive", RELEASE, "rotorpm"], cwd=ROOT, capture_output=True, check=True).stdout
-    subprocess.run(["tar", "-x", "-C", SCRATCH], input=archive, check=True)
     spring = {"type": "spring", "between": ["shaft", "hull"], "stiffness": "10 MN/m"}
     scenario = scenario_file(
         model={"motion": "axial", "bodies": {"shaft": {"mass": "1 t"}}, "links": {"block": spring}},
@@ -51,7 +47,7 @@ def main() -> None:
         with (SCRATCH / "log.csv").open("w") as log:
             log.write(f"{heading}\n")
             log.writelines(f"{sample(i)}\n" for i in range(ROWS))
-        (ours, our_memory), (theirs, their_memory) = check(ROOT, scenario), check(SCRATCH, scenario)
+        (ours, our_memory), (theirs, their_memory) = check(ROOT, scenario), check(first_release(), scenario)
         row(f"A million rows with {name}", seconds(ours), f"first release: {seconds(theirs)}", ours / theirs, most=1)
         row(
             "Their memory",
