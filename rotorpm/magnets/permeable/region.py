@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from rotorpm.magnets.permeable.mesh import Patch
-from rotorpm.numerics import Array, uncounted
+from rotorpm.numerics import Array, subroutine, uncounted
 
 
 def angles_for(harmonics: int) -> int:
@@ -76,7 +76,7 @@ def _waves(harmonics: int) -> Array:
     return np.where(order > 0, math.sqrt(2), 1.0) * np.array([np.cos(phase), -order * np.sin(phase)])
 
 
-@uncounted
+@subroutine
 def _gradient(entries: Array, columns: Array, point: int, potential: Array, gradient: Array) -> None:
     for axis in range(3):
         row = gradient[axis]
@@ -88,7 +88,7 @@ def _gradient(entries: Array, columns: Array, point: int, potential: Array, grad
                 row[case] += entry * values[case]
 
 
-@uncounted
+@subroutine
 def _load(entries: Array, columns: Array, point: int, flux: Array, load: Array) -> None:
     for function in range(columns.shape[1]):
         by_r, by_angle, by_z = entries[point, 0, function], entries[point, 1, function], entries[point, 2, function]

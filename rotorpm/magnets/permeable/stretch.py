@@ -14,7 +14,7 @@ from rotorpm.errors import AccuracyError
 from rotorpm.magnets.permeable.blocks import Block, distance_to
 from rotorpm.magnets.permeable.mesh import Mesh, Patch
 from rotorpm.magnets.rings import MU0
-from rotorpm.numerics import Array, compiled, inlined
+from rotorpm.numerics import Array, compiled, embedded
 
 _RADIAL_WEIGHTS = (1.0, 0.3, 3.0, 0.1, 10.0, 0.02)
 _THINNEST = 0.01  # the share of its volume that squeezed air must keep
@@ -109,27 +109,27 @@ def _motions(poses: Array, angles: int) -> Array:
 Vector = tuple[float, float, float]
 
 
-@inlined
+@embedded
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@inlined
+@embedded
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@inlined
+@embedded
 def _sum(s: float, a: Vector, t: float, b: Vector) -> Vector:
     return s * a[0] + t * b[0], s * a[1] + t * b[1], s * a[2] + t * b[2]
 
 
-@inlined
+@embedded
 def _column(motions: Array, pose: int, angle: int, column: int) -> Vector:
     return motions[pose, angle, 0, column], motions[pose, angle, 1, column], motions[pose, angle, 2, column]
 
 
-@inlined
+@embedded
 def _cofactors(
     points: Array, point: int, motions: Array, pose: int, angle: int
 ) -> tuple[Vector, Vector, Vector, float]:
