@@ -15,7 +15,9 @@ from rotorpm.magnets import forces
 from rotorpm.magnets.conductors import Conductor
 from rotorpm.magnets.coulomb import DEFAULT_RTOL, Wrench
 from rotorpm.magnets.materials import Material
-from rotorpm.magnets.rings import Magnets, Stack, Steel
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import Stack
+from rotorpm.magnets.steel_parts import Steel
 from rotorpm.numerics import Array
 from rotorpm.progress import collecting
 

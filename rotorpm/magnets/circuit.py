@@ -9,7 +9,8 @@ import numpy as np
 import sympy as sp
 
 from rotorpm.errors import RotorpmError
-from rotorpm.magnets.rings import MU0, Magnets, Stack
+from rotorpm.magnets.rings import MU0, Magnets
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array
 
 

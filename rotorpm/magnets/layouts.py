@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from rotorpm.magnets.rings import Stack, Steel
+from rotorpm.magnets.stacks import Stack
+from rotorpm.magnets.steel_parts import Steel
 
 USUAL_STEEL = "1008"
 _RADIAL, _TO_OUTSIDE, _TO_INSIDE = ("+r", "-r"), ("+r", "-z", "-r", "+z"), ("+r", "+z", "-r", "-z")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rotorpm.magnets.rings import Stack
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array, compiled, subroutine
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)

@@ -11,7 +11,8 @@ import numpy as np
 from rotorpm.magnets.coulomb.quadrature import gauss
 from rotorpm.magnets.loops import current_sheets, field
 from rotorpm.magnets.materials import USUAL_DENSITY, Material
-from rotorpm.magnets.rings import MU0, TOUCHING, Magnets, Stack
+from rotorpm.magnets.rings import MU0, TOUCHING, Magnets
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array
 
 POISSON_RATIO = 0.24  # of sintered NdFeB. From 0.2 to 0.35 the stress changes by at most 4 %.

@@ -9,7 +9,8 @@ from rotorpm.machine.parts import Body
 from rotorpm.machine.structures.part import Structure
 from rotorpm.machine.system import System
 from rotorpm.magnets.field import flux_density_in_steel, flux_for_drawing
-from rotorpm.magnets.rings import POLARIZATIONS, Magnets
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import POLARIZATIONS
 from rotorpm.maps.bearing_map import BearingMap
 
 

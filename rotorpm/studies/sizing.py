@@ -11,7 +11,8 @@ from rotorpm.files.writing.bearing_out import bearing_file
 from rotorpm.magnets import coulomb
 from rotorpm.magnets.layouts import PATTERNS, Layout
 from rotorpm.magnets.materials import Material
-from rotorpm.magnets.rings import Magnets, Stack
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import Stack
 from rotorpm.maps.bearing_map import map_of
 from rotorpm.maps.weakened import peaks_left
 from rotorpm.maps.well import roots

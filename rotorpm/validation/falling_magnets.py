@@ -11,7 +11,8 @@ import numpy as np
 from rotorpm.magnets import eddy
 from rotorpm.magnets.conductors import Conductor
 from rotorpm.magnets.materials import Material
-from rotorpm.magnets.rings import Magnets, Stack
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import Stack
 from rotorpm.validation.figure import CHECK, MEASURED, Figure
 
 _SIZE = 6.35e-3  # m: each disc's radius, and its length

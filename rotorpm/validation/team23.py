@@ -9,7 +9,8 @@ import numpy as np
 
 from rotorpm.magnets import forces
 from rotorpm.magnets.materials import Material
-from rotorpm.magnets.rings import MU0, Magnets, Stack
+from rotorpm.magnets.rings import MU0, Magnets
+from rotorpm.magnets.stacks import Stack
 from rotorpm.validation.figure import CHECK, MEASURED, Figure
 
 _MEASURED_FORCE = 1.150 * 9.81  # mN, from a weight in grams

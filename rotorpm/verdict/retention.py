@@ -6,7 +6,7 @@ from rotorpm.analyses.shared.results import Result
 from rotorpm.analyses.shared.states import Place
 from rotorpm.machine.drive_line import spins
 from rotorpm.magnets import retention
-from rotorpm.magnets.rings import Stack
+from rotorpm.magnets.stacks import Stack
 from rotorpm.verdict.findings import Finding, Limits
 from rotorpm.verdict.magnets import bearings_of
 

@@ -22,7 +22,9 @@ from rotorpm.files.specs.stacks import (
 from rotorpm.files.specs.values import Of
 from rotorpm.magnets.layouts import USUAL_STEEL, Layout
 from rotorpm.magnets.materials import ROOM
-from rotorpm.magnets.rings import MAX_RINGS, Magnets, Stack, Steel
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import MAX_RINGS, Stack
+from rotorpm.magnets.steel_parts import Steel
 
 MAX_STACKS = 50
 Method = Literal["coulomb", "fem", "maxwell", "circuit"]

@@ -20,7 +20,7 @@ from rotorpm.files.specs.tables import FromTable, read_table
 from rotorpm.files.specs.values import Of
 from rotorpm.magnets import steels
 from rotorpm.magnets.conductors import Conductor
-from rotorpm.magnets.rings import Steel
+from rotorpm.magnets.steel_parts import Steel
 
 _FIELD = q.Kind("a field strength", "A/m", "200 A/m", least=0, plausible=1e9)
 _FLUX_DENSITY = q.Kind("a flux density", "T", "0.37 T", least=0, plausible=1e3)

@@ -13,7 +13,7 @@ from rotorpm.files.specs.schema import Spec, Text, listed
 from rotorpm.files.specs.values import Of, Whole
 from rotorpm.magnets.conductors import MAX_CONDUCTIVITY
 from rotorpm.magnets.materials import Material, grade
-from rotorpm.magnets.rings import MAX_RINGS, MAX_SCATTER, Stack
+from rotorpm.magnets.stacks import MAX_RINGS, MAX_SCATTER, Stack
 from rotorpm.progress import warn
 
 

@@ -7,7 +7,9 @@ from typing import Any
 
 from rotorpm.magnets.conductors import Conductor
 from rotorpm.magnets.materials import GRADES, ROOM, Material
-from rotorpm.magnets.rings import Magnets, Stack, Steel
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import Stack
+from rotorpm.magnets.steel_parts import Steel
 
 
 def bearing_file(magnets: Magnets, comment: str = "") -> str:

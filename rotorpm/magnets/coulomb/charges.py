@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotorpm.magnets.rings import MU0, Stack
+from rotorpm.magnets.rings import MU0
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array
 
 

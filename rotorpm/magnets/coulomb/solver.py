@@ -11,7 +11,8 @@ from rotorpm.magnets import clearance
 from rotorpm.magnets.coulomb import direct, spectral
 from rotorpm.magnets.coulomb.charges import charges_of, coupling, ring_extent
 from rotorpm.magnets.coulomb.jets import FIRST_ORDER, SECOND_ORDER, Wrench, loads_of, unpacked
-from rotorpm.magnets.rings import Magnets, Stack
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array, in_parallel
 
 DEFAULT_RTOL = 1e-6

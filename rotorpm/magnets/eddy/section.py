@@ -9,7 +9,8 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from rotorpm.magnets.eddy.splines import Fineness, Line, Plane
-from rotorpm.magnets.rings import MU0, Magnets, Section
+from rotorpm.magnets.rings import MU0, Magnets
+from rotorpm.magnets.stacks import Section
 from rotorpm.numerics import Array
 
 _FAR = 30  # the field is set to zero this many bearing sizes away

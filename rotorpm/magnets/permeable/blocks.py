@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotorpm.magnets.rings import Magnets, Section
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.stacks import Section
 from rotorpm.magnets.steels import Curve
 from rotorpm.numerics import Array
 

@@ -14,8 +14,9 @@ import numpy as np
 
 from rotorpm.errors import AccuracyError
 from rotorpm.magnets.coulomb.quadrature import gauss
-from rotorpm.magnets.rings import MU0, TOUCHING, Stack
+from rotorpm.magnets.rings import MU0, TOUCHING
 from rotorpm.magnets.sectors import bessel
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array
 
 _DECAY = 11.0  # the integral ends where its exponential has fallen by so many e-folds

@@ -15,9 +15,10 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from rotorpm.errors import AccuracyError
 from rotorpm.magnets.coulomb.quadrature import gauss
-from rotorpm.magnets.rings import MU0, Magnets, Section, Stack
+from rotorpm.magnets.rings import MU0, Magnets
 from rotorpm.magnets.sectors.pattern import Parts, harmonic, has_order, scattered
 from rotorpm.magnets.sectors.series import whirling
+from rotorpm.magnets.stacks import Section, Stack
 from rotorpm.numerics import Array
 
 _GROWTH = 1.6  # of cells, away from every edge

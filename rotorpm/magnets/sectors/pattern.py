@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotorpm.magnets.rings import POLARIZATIONS, Stack
+from rotorpm.magnets.stacks import POLARIZATIONS, Stack
 from rotorpm.numerics import Array
 
 _ROUNDING = 1e-13

@@ -11,10 +11,11 @@ from scipy.interpolate import make_interp_spline
 from rotorpm.errors import RotorpmError
 from rotorpm.magnets import forces
 from rotorpm.magnets.materials import Material
-from rotorpm.magnets.rings import Magnets, Stack
+from rotorpm.magnets.rings import Magnets
 from rotorpm.magnets.sectors import series
 from rotorpm.magnets.sectors.elements import Elements
 from rotorpm.magnets.sectors.pattern import Parts, has_order
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array, in_parallel
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rotorpm.magnets import forces
-from rotorpm.magnets.rings import Magnets, Steel
+from rotorpm.magnets.rings import Magnets
+from rotorpm.magnets.steel_parts import Steel
 from rotorpm.validation.figure import CHECK, DISAGREEMENT, MEASURED, MODEL, Figure
 from rotorpm.validation.papers.bearings import centred_stiffness, polarized, pull, shipped
 
