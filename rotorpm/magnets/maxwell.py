@@ -9,84 +9,85 @@ from rotorpm.errors import AccuracyError
 from rotorpm.magnets.clearance import air_gap
 from rotorpm.magnets.loops import current_sheets, field
 from rotorpm.magnets.rings import MU0, Magnets
+from rotorpm.magnets.stacks import Stack
 from rotorpm.numerics import Array
 
 _DEPTH = 30
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-def loads(magnets: Magnets, pose: Array) -> Array:
-    """Force, moment and energy, [7], to about 1e-8. The angles are doubled until they agree."""
-    stator, turn, margin = (
-        current_sheets(magnets.stator),
-        Rotation.from_rotvec([*pose[3:], 0]),
-        float(air_gap(magnets, pose)) / 2,
-    )
-    corners = np.unique(stator[:, :4].reshape(-1, 2), axis=0)
+class _Placed:
+    """The stator's currents, as the rotor meets them at one pose."""
 
-    def placed(points: Array, angles: Array) -> Array:
-        """From [point, r and z] on the rotor to [angle, point, xyz] about the stator."""
-        return _revolved(points, angles) @ turn.as_matrix().T + pose[:3]
+    def __init__(self, magnets: Magnets, pose: Array) -> None:
+        self.sheets, self.origin = current_sheets(magnets.stator), pose[:3]
+        self.turn = Rotation.from_rotvec([*pose[3:], 0]).as_matrix()
+        self.is_coaxial = not pose[[0, 1, 3, 4]].any()
+        self._corners = np.unique(self.sheets[:, :4].reshape(-1, 2), axis=0)
 
-    def distance(points: Array, own: Array) -> Array:
-        """To the nearest corner of a ring, since only there is the field singular."""
-        where = placed(points, np.linspace(0, 2 * np.pi, 48 if pose[[0, 1, 3, 4]].any() else 1, endpoint=False))
-        theirs = np.hypot(
-            np.hypot(where[..., 0], where[..., 1])[..., None] - corners[:, 0], where[..., 2, None] - corners[:, 1]
-        )
-        return np.minimum(
-            theirs.min(axis=(0, 2)), np.linalg.norm(points[:, None] - own, axis=2).min(axis=1, initial=np.inf)
-        )
+    def turned(self, meridian: Array, angles: Array) -> Array:
+        """From [vector, r and z] on the rotor to [angle, vector, xyz] in the stator's axes."""
+        return _revolved(meridian, angles) @ self.turn.T
 
-    def stator_field(where: Array) -> tuple[Array, Array]:
-        r = np.hypot(where[..., 0], where[..., 1])
-        radial, axial, potential = field(stator, r.ravel(), where[..., 2].ravel(), _DEPTH).T.reshape(3, *r.shape, 1)
+    def distance(self, points: Array, own_corners: Array | None = None) -> Array:
+        """From [point, r and z] on the rotor to the nearest corner of a ring: only there is the field singular."""
+        angles = np.linspace(0, 2 * np.pi, 1 if self.is_coaxial else 48, endpoint=False)
+        x, y, z = np.moveaxis(self.turned(points, angles) + self.origin, -1, 0)[..., None]
+        nearest = np.hypot(np.hypot(x, y) - self._corners[:, 0], z - self._corners[:, 1]).min(axis=(0, 2))
+        if own_corners is None:
+            return nearest
+        return np.minimum(nearest, np.linalg.norm(points[:, None] - own_corners, axis=2).min(axis=1, initial=np.inf))
+
+    def field(self, points: Array, angles: Array) -> tuple[Array, Array]:
+        """The flux density and the vector potential [angle, point, xyz], at [point, r and z] on the rotor."""
+        where = self.turned(points, angles) + self.origin
+        r, z = np.hypot(where[..., 0], where[..., 1]), where[..., 2]
+        radial, axial, potential = field(self.sheets, r.ravel(), z.ravel(), _DEPTH).T.reshape(3, *r.shape, 1)
         outward = where * [1, 1, 0] / r.clip(1e-300)[..., None]
         return radial * outward + axial * [0, 0, 1], potential * np.cross([0, 0, 1], outward)
 
+
+def loads(magnets: Magnets, pose: Array) -> Array:
+    """Force, moment and energy, [7], to about 1e-8. The angles are doubled until they agree."""
+    stator, margin = _Placed(magnets, pose), float(air_gap(magnets, pose)) / 2
     total = np.zeros(7)
     for stack in magnets.rotor:
-        sheets = current_sheets([stack])
-        inner, outer, low, high = np.add(stack.section, margin * np.array([-1, 1, -1, 1]))
-        box = np.array([(max(inner, 0), low), (outer, low), (outer, high), (max(inner, 0), high)])
-        own_corners = sheets[:, :4].reshape(-1, 2)
-        points, steps, _ = _gauss(
-            np.hstack([box, np.roll(box, -1, axis=0)])[: 4 if inner > 0 else 3],
-            lambda at, own=own_corners: distance(at, own),  # type: ignore[misc]
-        )
-        wires, lengths, source = _gauss(sheets[:, :4], lambda at: distance(at, np.zeros((0, 2))))
-        surface = steps[:, ::-1] * [1, -1] * points[:, :1]  # the outward normal times the area, per radian
-        own_field = field(sheets, points[:, 0].copy(), points[:, 1].copy(), _DEPTH)[:, :2]
-        currents = sheets[source, 4] * lengths.sum(axis=1) * wires[:, 0]
-
-        def mean_over(
-            angles: Array,
-            points: Array = points,
-            surface: Array = surface,
-            own_field: Array = own_field,
-            wires: Array = wires,
-            currents: Array = currents,
-        ) -> Array:
-            where = placed(points, angles)
-            normal, own = (_revolved(vectors, angles) @ turn.as_matrix().T for vectors in (surface, own_field))
-            other = stator_field(where)[0]
-            # Each body's own stress sums to nothing, so only the cross terms are kept.
-            traction = own * _dot(other, normal) + other * _dot(own, normal) - normal * _dot(own, other)
-            along = np.stack([-np.sin(angles), np.cos(angles), 0 * angles], axis=1) @ turn.as_matrix().T
-            energy = -(_dot(stator_field(placed(wires, angles))[1], along[:, None])[..., 0] @ currents).sum()
-            return (
-                2
-                * np.pi
-                / MU0
-                / len(angles)
-                * np.array([*traction.sum(axis=(0, 1)), *np.cross(where - pose[:3], traction).sum(axis=(0, 1)), energy])
-            )
-
-        coaxial = not pose[[0, 1, 3, 4]].any()
-        total += (
-            mean_over(np.zeros(1)) * [0, 0, 1, 0, 0, 0, 1] if coaxial else _round_the_axis(mean_over, magnets.radius)
-        )
+        mean_over = _loads_by_angles(stator, stack, margin)
+        if stator.is_coaxial:
+            total += mean_over(np.zeros(1)) * [0, 0, 1, 0, 0, 0, 1]
+        else:
+            total += _round_the_axis(mean_over, magnets.radius)
     return total
+
+
+def _loads_by_angles(stator: _Placed, stack: Stack, margin: float) -> Callable[[Array], Array]:
+    """The loads on one stack, as a function of the angles at which its circles are sampled."""
+    sheets = current_sheets([stack])
+    corners = sheets[:, :4].reshape(-1, 2)
+    points, steps, _ = _gauss(_box_round(stack, margin), lambda at: stator.distance(at, corners))
+    surface = steps[:, ::-1] * [1, -1] * points[:, :1]  # the outward normal times the area, per radian
+    own_field = field(sheets, points[:, 0].copy(), points[:, 1].copy(), _DEPTH)[:, :2]
+    wires, lengths, source = _gauss(sheets[:, :4], stator.distance)
+    currents = sheets[source, 4] * lengths.sum(axis=1) * wires[:, 0]
+
+    def mean_over(angles: Array) -> Array:
+        arm, normal, own = (stator.turned(vectors, angles) for vectors in (points, surface, own_field))
+        other = stator.field(points, angles)[0]
+        # Each body's own stress sums to nothing, so only the cross terms are kept.
+        traction = own * _dot(other, normal) + other * _dot(own, normal) - normal * _dot(own, other)
+        force, moment = traction.sum(axis=(0, 1)), np.cross(arm, traction).sum(axis=(0, 1))
+        along = np.stack([-np.sin(angles), np.cos(angles), 0 * angles], axis=1) @ stator.turn.T
+        energy = -(_dot(stator.field(wires, angles)[1], along[:, None])[..., 0] @ currents).sum()
+        return 2 * np.pi / MU0 / len(angles) * np.array([*force, *moment, energy])
+
+    return mean_over
+
+
+def _box_round(stack: Stack, margin: float) -> Array:
+    """Its sides (r1, z1, r2, z2), anticlockwise. One that would lie on the axis has no area, and is left out."""
+    inner, outer, low, high = np.add(stack.section, margin * np.array([-1, 1, -1, 1]))
+    box = np.array([(max(inner, 0), low), (outer, low), (outer, high), (max(inner, 0), high)])
+    return np.hstack([box, np.roll(box, -1, axis=0)])[: 4 if inner > 0 else 3]
 
 
 def _round_the_axis(mean_over: Callable[[Array], Array], radius: float) -> Array:
