@@ -133,7 +133,8 @@ def _dataset(history: Run, sample_rate: float) -> xr.Dataset:
         changing = dataset.link.values[dataset.link_type.values == "water"]
         dataset = dataset.drop_sel(member=changing) if "member" in dataset.dims else dataset
         dataset = dataset.isel(link=dataset.link_type.values != "water")
-    return dataset.assign_attrs(steps=history.steps)
+    dataset.attrs["steps"] = history.steps
+    return dataset
 
 
 def _outcome(history: Run) -> dict[str, xr.Variable]:

@@ -128,9 +128,13 @@ class Flexibility:
         return self.system.mass @ self.free
 
     @cached_property
+    def stiffness(self) -> sparse.csr_array:
+        return self.system.stiffness + self.system.of_sites(self.site_stiffness)
+
+    @cached_property
     def _factors(self) -> Any:
         self._refuse_one_way_coupling()
-        matrix = self.system.stiffness + self.system.of_sites(self.site_stiffness)
+        matrix = self.stiffness
         pins = np.zeros(self.system.size)
         if self._held is not None:
             loose = sparse.diags_array(1.0 - self._held)

@@ -1,5 +1,7 @@
 """A few shapes that span how a large model moves. Every basis here is orthonormal in mass."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
@@ -16,7 +18,7 @@ def lowest_modes(linear: Linear, count: int, among: Array | None = None) -> Arra
     among = np.ones(system.size, dtype=bool) if among is None else among
     size = int(among.sum())
     count = min(count, size)
-    stiffness = system.stiffness + system.of_sites(flexibility.site_stiffness)
+    stiffness = flexibility.stiffness
     if size <= max(_DENSE, 4 * count):
         basis = np.zeros((system.size, count))
         dense = (
@@ -54,9 +56,24 @@ def static_shapes(linear: Linear, chosen: Array) -> Array:
 
 def coupled_to(linear: Linear, seeds: Array, *, spinning: bool) -> Array:
     """The freedoms that move when those in the mask `seeds` do."""
+    group = _groups(linear, spinning)
+    return np.isin(group, group[seeds])
+
+
+@lru_cache(maxsize=2)
+def _groups(linear: Linear, spinning: bool) -> Array:
+    """[freedom]: a number that those share which any matrix couples, directly or not."""
     system = linear.system
     sites = abs(linear.site_stiffness) + abs(linear.site_damping) + linear.state_pattern
-    graph = abs(system.mass) + abs(system.stiffness) + abs(system.of_sites(sites)) + spinning * abs(system.gyroscopic)
-    graph.eliminate_zeros()
-    _, group = connected_components(graph, directed=False)
-    return np.isin(group, group[seeds])
+    matrices = [system.mass, system.stiffness, system.loss, system.damping, system.of_sites(sites)]
+    if spinning:
+        matrices.append(system.gyroscopic)
+    rows, columns = np.hstack([_places_in(matrix) for matrix in matrices])
+    graph = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=system.mass.shape)
+    return connected_components(graph, directed=False)[1]
+
+
+def _places_in(matrix: sparse.csr_array) -> Array:
+    """[row and column, entry] of those that are not zero."""
+    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    return np.array([rows, matrix.indices])[:, matrix.data != 0]

@@ -250,25 +250,33 @@ def reduce(linear: Linear, basis: Array) -> Reduced:
     return Reduced(linear, np.hstack([still, elastic @ vectors]), np.concatenate([np.zeros(free), squares]), free)
 
 
-def starting_basis(linears: Sequence[Linear], count: int) -> Array:
-    """The lowest modes, and the static shapes of whatever can bring a root down from above them."""
+def starting_basis(linears: Sequence[Linear], count: int, among: Array | None = None) -> Array:
+    """The lowest modes, and the static shapes of whatever can bring a root down from above them.
+
+    `among` masks a set of freedoms that is coupled to no other.
+    """
     linear, mass = linears[0], linears[0].system.mass
     if linear.system.size <= _SMALL:
         return np.linalg.inv(np.linalg.cholesky(mass.toarray())).T
-    basis = _modes_past(linear, count + 6, 4 * max(other.flutters_below for other in linears))
+    basis = _modes_past(linear, count + 6, 4 * max(other.flutters_below for other in linears), among)
     softened = [abs(other.site_stiffness - linear.flexibility.site_stiffness).sum(axis=2) > 0 for other in linears]
     chosen = np.any(softened, axis=0) | (abs(linear.site_damping) + linear.site_loss + linear.state_pattern).any(axis=2)
     free = [linear.flexibility.free, linears[-1].flexibility.free]
-    return extend(mass, basis, np.hstack([*free, static_shapes(linear, chosen)]), 1e-5)
+    shapes = np.hstack([*free, static_shapes(linear, chosen)])
+    return extend(mass, basis, shapes if among is None else shapes * among[:, None], 1e-5)
 
 
-def _modes_past(linear: Linear, count: int, omega: float) -> Array:
+def _modes_past(linear: Linear, count: int, omega: float, among: Array | None) -> Array:
     """The lowest modes, with more until they reach `omega`, in rad/s."""
-    most = min(_FLUTTER_MODES, linear.system.size)
-    basis = lowest_modes(linear, max(count, most) if np.isinf(omega) else count)
+    most = min(_FLUTTER_MODES, _size_of(linear, among))
+    basis = lowest_modes(linear, max(count, most) if np.isinf(omega) else count, among)
     while omega and basis.shape[1] < most and basis[:, -1] @ (linear.stiffness @ basis[:, -1]) < omega**2:
-        basis = lowest_modes(linear, min(2 * basis.shape[1], most))
+        basis = lowest_modes(linear, min(2 * basis.shape[1], most), among)
     return basis
+
+
+def _size_of(linear: Linear, among: Array | None) -> int:
+    return linear.system.size if among is None or linear.system.size <= _SMALL else int(among.sum())
 
 
 def converge(
@@ -292,27 +300,28 @@ def converge(
     raise AccuracyError("the natural frequencies did not converge; ask for fewer modes")
 
 
-def lowest_roots(linear: Linear, speed: float, count: int) -> Roots:
+def lowest_roots(linear: Linear, speed: float, count: int, among: Array | None = None) -> Roots:
     """The lowest `count` modes, and any above them that grow."""
     # A few more are converged, since one that is still too high may belong among the lowest.
     wanted = count + 2
-    roots = _converged_roots(linear, speed, wanted)
-    while wanted < linear.system.size and not roots.reach(linear.feeds_whirl_below(speed)):
+    roots = _converged_roots(linear, speed, wanted, among)
+    while wanted < _size_of(linear, among) and not roots.reach(linear.feeds_whirl_below(speed)):
         wanted *= 2
-        roots = _converged_roots(linear, speed, wanted)
+        roots = _converged_roots(linear, speed, wanted, among)
     return roots[roots.lowest(count)]
 
 
-def _converged_roots(linear: Linear, speed: float, count: int) -> Roots:
-    basis = starting_basis([linear], count)
+def _converged_roots(linear: Linear, speed: float, count: int, among: Array | None) -> Roots:
+    basis = starting_basis([linear], count, among)
     return converge([(linear, speed)], basis, lambda every: [every[0][every[0].lowest(count)]], 1e-8)[1][0]
 
 
-def roots_up_to(linear: Linear, speed: float, frequency: float) -> Roots:
-    """The modes up to that frequency in Hz, and any above it that grow."""
-    count = 24
-    roots = lowest_roots(linear, speed, count)
-    while roots.frequency[:count].max() <= frequency and count < linear.system.size:
+def roots_up_to(linear: Linear, speed: float, frequency: float, among: Array | None = None) -> Roots:
+    """The modes up to that frequency in Hz, and any above it that grow. Those outside `among` may be left out."""
+    size = _size_of(linear, among)
+    count = max(24 * size // linear.system.size, 4)
+    roots = lowest_roots(linear, speed, count, among)
+    while roots.frequency[:count].max() <= frequency and count < size:
         count *= 2
-        roots = lowest_roots(linear, speed, count)
+        roots = lowest_roots(linear, speed, count, among)
     return roots[(roots.frequency <= frequency) | (roots.values.real > 0)]

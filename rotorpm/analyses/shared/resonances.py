@@ -8,6 +8,7 @@ from rotorpm.analyses.shared.states import Resonance
 from rotorpm.loads.signals import Term
 from rotorpm.machine.labels import label
 from rotorpm.numerics import Array
+from rotorpm.solvers.basis import coupled_to
 from rotorpm.solvers.case import Case
 from rotorpm.solvers.roots import roots_up_to
 
@@ -19,7 +20,9 @@ def nearest_modes(case: Case) -> tuple[Resonance, ...]:
     """For each tone of each load, the nearest mode that it excites."""
     if not case.tones:
         return ()
-    roots = roots_up_to(case.linear, case.speed, 2 * case.load_frequencies.max())
+    loaded = np.any([term.pattern != 0 for term in case.tones], axis=0)
+    excited = coupled_to(case.linear, loaded, spinning=bool(case.speed)) if loaded.any() else None
+    roots = roots_up_to(case.linear, case.speed, 2 * case.load_frequencies.max(), excited)
     roots = roots[roots.values.imag > 0]
     found = []
     for name, omega, pattern in _tones(case):

@@ -26,6 +26,8 @@ def films_of(case: Case, sites: list[Site]) -> Films:
     """Of sites as they are at the start of the run, which must not take any journal past its table."""
     speeds = case.speeds_in_run
     case.system.refuse_speeds(speeds)
+    if not sites:
+        return Films(np.zeros(0), np.zeros((0, 0, 5, 10)))
     films = [film for site in sites if (film := film_of(site.link))]
     rows = [sense * speed / film.ratio for film in films for speed in film.speeds for sense in (1, -1)]
     knots = np.unique(np.clip([0.0, _JUST_ASTERN, -np.inf, np.inf, *rows], speeds.min(), speeds.max()))

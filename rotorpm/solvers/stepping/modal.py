@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -37,6 +37,13 @@ class ModalForm:
     system: System
     basis: Array
 
+    def with_basis(self, basis: Array) -> Self:
+        """What does not depend on the modes is not worked out again."""
+        other = replace(self, basis=basis)
+        shared = ("nonlinear", "gauges", "steady", "_point_rows", "_with_the_ship")
+        vars(other).update({name: getattr(self, name) for name in shared})
+        return other
+
     @cached_property
     def reduced(self) -> Reduced:
         return reduce(self.case.linear, self.basis)
@@ -45,11 +52,8 @@ class ModalForm:
     def nonlinear(self) -> list[int]:
         sites = self.system.sites
         bearings = [i for i, site in enumerate(sites) if site.bearing]
-        return bearings + [i for i, site in enumerate(sites) if isinstance(site.link, Stop)] + self._journals
-
-    @cached_property
-    def _journals(self) -> list[int]:
-        return np.flatnonzero(changing_journals(self.case).any(axis=1)).tolist()
+        stops = [i for i, site in enumerate(sites) if isinstance(site.link, Stop)]
+        return bearings + stops + np.flatnonzero(changing_journals(self.case).any(axis=1)).tolist()
 
     @cached_property
     def stages(self) -> tuple[Array, Array, list[Linear]]:

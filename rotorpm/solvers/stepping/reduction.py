@@ -21,12 +21,13 @@ def converged_run(case: Case, initial: Array, times: Array, rtol: float, modes: 
     """Over `case.duration`. Unless `modes` fixes their number, they are doubled until the answer stands."""
     moving = moving_freedoms(case, initial)
     size = int(moving.sum())
+    count = min(modes or enough_modes(case, moving), size)
+    first = RotorForm(case, case.system, modal_basis(case, moving, count, initial))
 
     def form_with(count: int) -> RotorForm:
-        return RotorForm(case, case.system, modal_basis(case, moving, count, initial))
+        return first.with_basis(modal_basis(case, moving, count, initial))
 
-    count = min(modes or enough_modes(case, moving), size)
-    run = simulate(form_with(count), initial, times, rtol, with_sections=True)
+    run = simulate(first, initial, times, rtol, with_sections=True)
     kept = run.form.basis.shape[1]
     if kept == size:
         return run
@@ -96,8 +97,12 @@ def _differences(run: Run, other: Run) -> tuple[float, float]:
 
 
 def _difference(run: Run, other: Run) -> float:
-    """In the rms of any deflection or force, and in the peak hull force, as a share of the largest of its kind."""
-    _, mine, theirs = np.intersect1d(run.times, other.times, assume_unique=True, return_indices=True)
+    """In the rms of any deflection or force, and in the peak hull force, as a share of the largest of its kind.
+
+    The other's samples are at some of the same times.
+    """
+    theirs = np.flatnonzero(other.times <= run.times[-1])
+    mine = np.searchsorted(run.times, other.times[theirs])
     shares = [0.0 if run.outcome == other.outcome else 1.0]
     for name in ("deflection", "force", "hull_force"):
         traces, others = run.seen[name][mine].reshape(len(mine), -1), other.seen[name][theirs].reshape(len(mine), -1)

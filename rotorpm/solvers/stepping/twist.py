@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 
 from rotorpm.loads.forces import PointLoad
 from rotorpm.machine.parts import Shaft
@@ -38,7 +39,7 @@ class Gauges:
         points += [disk.center for disk in shaft.disks]
         return [*(z for stretch in shaft.stretches for z in stretch[:2]), *(point[2] for point in points)]
 
-    @property
+    @cached_property
     def cuts(self) -> Array:
         """[gauge]: where they stand among the cuts of machine/members.py."""
         sites = len(self.case.assembled.sites)
@@ -46,9 +47,11 @@ class Gauges:
 
     def torques(self, motion: Array, forces: Array) -> Array:
         """[gauge, ...], from the motion [freedom, ...] and the sites' forces [site, 6, ...]."""
-        return np.concatenate(
-            [forces[:, 5], shaft_elements(self.case.assembled).stiffness[6 * self._ends + 5] @ motion]
-        )
+        return np.concatenate([forces[:, 5], self._in_shafts @ motion])
+
+    @cached_property
+    def _in_shafts(self) -> sparse.csr_array:
+        return shaft_elements(self.case.assembled).stiffness[6 * self._ends + 5]
 
     def swings(self, motion: Array, forces: Array) -> Array:
         """[gauge, source]: less what the loads that are no waves would give at rest. The terms are the last sources."""
