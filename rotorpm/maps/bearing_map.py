@@ -57,7 +57,7 @@ class BearingMap:
         return lookup.hessians(self.lookup, self._checked(poses)).reshape(*poses.shape, 5)
 
     def covers(self, poses: Array) -> Array:
-        x, y, z, rx, ry = np.moveaxis(poses, -1, 0)
+        x, y, z, rx, ry = (poses[..., index] for index in range(5))
         offset, tilt = self.limits * (1 + 1e-9)
         knots = self.lookup.knots
         return (

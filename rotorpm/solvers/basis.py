@@ -68,12 +68,17 @@ def _groups(linear: Linear, spinning: bool) -> Array:
     matrices = [system.mass, system.stiffness, system.loss, system.damping, system.of_sites(sites)]
     if spinning:
         matrices.append(system.gyroscopic)
-    rows, columns = np.hstack([_places_in(matrix) for matrix in matrices])
+    _, rows, columns, _ = entries_of(matrices)
     graph = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=system.mass.shape)
     return connected_components(graph, directed=False)[1]
 
 
-def _places_in(matrix: sparse.csr_array) -> Array:
-    """[row and column, entry] of those that are not zero."""
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    return np.array([rows, matrix.indices])[:, matrix.data != 0]
+def entries_of(matrices: list[sparse.csr_array]) -> tuple[Array, Array, Array, Array]:
+    """The matrix, row, column and value of all that are not zero. Sparse sums and slices would take far longer."""
+    matrices = [matrix.tocsr() for matrix in matrices]
+    which = np.repeat(np.arange(len(matrices)), [matrix.indptr[-1] for matrix in matrices])
+    rows = np.concatenate([np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)) for matrix in matrices])
+    columns = np.concatenate([matrix.indices for matrix in matrices])
+    values = np.concatenate([matrix.data for matrix in matrices])
+    used = values != 0
+    return which[used], rows[used], columns[used], values[used]

@@ -84,17 +84,23 @@ class Column:
         shafts, compression = shaft_elements(self.condensed.system), np.maximum(-forces, 0)
         if not compression.any() or self.is_loose:
             return None
-        condensed = self.condensed
+        system, leaning = self.condensed.system, shafts.geometric_stiffness(compression)
         if (forces > 0).any():
-            condensed = Condensed(condensed.system.stiffened(shafts.geometric_stiffness(np.maximum(forces, 0))))
-        flexibility, leaning = _tangent_flexibility(condensed, self._slope), shafts.geometric_stiffness(compression)
-        inverse, shape = _dominant(lambda motion: flexibility(leaning @ motion), condensed.system.size)
+            pulled = system.stiffened(shafts.geometric_stiffness(np.maximum(forces, 0)))
+            flexibility = _tangent_flexibility(Condensed(pulled), self._slope)
+        else:
+            flexibility = self._flexibility
+        inverse, shape = _dominant(lambda motion: flexibility(leaning @ motion), system.size)
         if inverse <= 0:
             return None
         # Cubic elements are too stiff by (k h)^4 / 720, where k^2 = P / EI. For one alone, that is a fifth.
         error = float(np.max(compression / inverse * np.diff(shafts.z)[:, 0] ** 2 / shafts.rigidity[:, 3]) ** 2 / 720)
         shaft = shafts.shafts[np.argmax(compression * shafts.squared_slopes(shape))]
         return Buckling(1 / inverse / (1 + error), str(shaft), float(compression[shafts.shafts == shaft].max()))
+
+    @cached_property
+    def _flexibility(self) -> Callable[[Array], Array]:
+        return _tangent_flexibility(self.condensed, self._slope)
 
     @cached_property
     def _slope(self) -> Array:
@@ -104,7 +110,7 @@ class Column:
 def _tangent_flexibility(condensed: Condensed, slope: Array) -> Callable[[Array], Array]:
     """With the magnets and stops in the place of their stand-in springs, by Woodbury's identity."""
     gain = np.linalg.solve(np.eye(len(slope)) + slope @ condensed.compliance, slope)
-    relief = condensed.flexibility(condensed.rows.T) @ gain
+    relief = condensed.shapes @ gain
 
     def deflection(load: Array) -> Array:
         on_stand_ins = condensed.flexibility(load)

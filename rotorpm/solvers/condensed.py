@@ -42,12 +42,13 @@ class Condensed:
         return self.system.rows[self.used]
 
     @cached_property
-    def _shapes(self) -> Array:
+    def shapes(self) -> Array:
+        """[freedom, row]: under a unit force in each deflection."""
         return self.flexibility(self.rows.T)
 
     @cached_property
     def compliance(self) -> Array:
-        return self.rows @ self._shapes
+        return self.rows @ self.shapes
 
     @cached_property
     def site_of(self) -> Array:
@@ -95,7 +96,7 @@ class Condensed:
         return (self.stand_in * y.T).T
 
     def displacement(self, load: Array, y: Array) -> Array:
-        return self.flexibility(load) - (self._shapes @ self.excess(y)[0] if len(y) else 0.0)
+        return self.flexibility(load) - (self.shapes @ self.excess(y)[0] if len(y) else 0.0)
 
     def is_stable(self, y: Array) -> bool:
         """Whether the magnets' tangent stiffness leaves the machine's stiffness positive."""

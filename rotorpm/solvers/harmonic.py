@@ -18,7 +18,7 @@ from rotorpm.machine.linear import Linear
 from rotorpm.machine.system import System
 from rotorpm.machine.turning import TurningLoss
 from rotorpm.numerics import Array
-from rotorpm.solvers.basis import coupled_to
+from rotorpm.solvers.basis import coupled_to, entries_of
 
 _DENSE = 24
 _BANDED = 16  # a shaft alone is narrower than this; a raft joins distant nodes
@@ -155,14 +155,17 @@ class Harmonic:
             for site, row, column in np.argwhere(self._of_states)
         ]
         matrices += [matrix for loss in self._turning for matrix in (loss.loss, loss.turned)]
-        if not moving.all():
-            matrices = [matrix[moving][:, moving] for matrix in matrices]
-        if moving.sum() <= _DENSE:
-            return np.array([matrix.toarray() for matrix in matrices]), None
-        pattern = sparse.csc_array(sum(abs(matrix) for matrix in matrices), dtype=complex)
-        pattern.sort_indices()
-        where = pattern.indices, np.repeat(np.arange(moving.sum()), np.diff(pattern.indptr))
-        return np.array([matrix[where] for matrix in matrices], dtype=complex), pattern
+        which, rows, columns, values = entries_of(matrices)
+        used, size, number = moving[rows] & moving[columns], int(moving.sum()), np.cumsum(moving) - 1
+        by_column = number[columns[used]] * size + number[rows[used]]
+        places = np.arange(size**2) if size <= _DENSE else np.unique(by_column)
+        entries = np.zeros((len(matrices), len(places)), dtype=complex)
+        np.add.at(entries, (which[used], np.searchsorted(places, by_column)), values[used])
+        if size <= _DENSE:
+            return np.ascontiguousarray(entries.reshape(-1, size, size).mT), None
+        starts = np.searchsorted(places, size * np.arange(size + 1))
+        indices = (places % size).astype(np.int32), starts.astype(np.int32)
+        return entries, sparse.csc_array((entries[0].copy(), *indices), shape=(size, size))
 
     def _solve(self, weights: Array, loads: Array) -> Array:
         """Solve sum(weights[i] matrices) x = loads[i] for each i."""

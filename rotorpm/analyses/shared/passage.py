@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
 from rotorpm.analyses.shared import journals, run_torques, running, working_point
-from rotorpm.analyses.shared.results import Convergence, Result
+from rotorpm.analyses.shared.results import NO_DATA, Convergence, Result
 from rotorpm.analyses.shared.states import Motion, Place, ShaftDuty, State
 from rotorpm.analyses.shared.steady import Vibration
 from rotorpm.errors import RotorpmError
@@ -33,7 +32,7 @@ def states_of(run: Run, case: Case) -> Result:
     states = [*_bearing_extremes(run, case), *_blows(run, case), *_journal_extremes(run, case), _fastest(run, case)]
     states += run_torques.states(run)
     states.append(State(_place(case, run.end), "ends", event=run.event, motions=() if run.event else _last(run)))
-    result = Result(xr.Dataset(), [*states, *_shaft_peaks(run, case)])
+    result = Result(NO_DATA, [*states, *_shaft_peaks(run, case)])
     for time, steady in _steady_cases(history):
         result = result.joined(_steady(steady, time, stays=time == run.end and history.is_over and not run.event))
     return result
@@ -126,13 +125,13 @@ def _steady(case: Case, time: float, *, stays: bool) -> Result:
     place = replace(running.place_of(case), time=time)
     if not case.statics.condensed.flexibility.carries(case.statics.load(case.thrust)):
         omission = "The loads accelerate a part that nothing holds, so the steady load on the bearings is not known."
-        return Result(xr.Dataset(), omissions=[omission] if case.assembled.bearings else [])
+        return Result(NO_DATA, omissions=[omission] if case.assembled.bearings else [])
     try:
         state = running.standing(case, place)
     except RotorpmError as error:
         advice = f"The steady state of the loads at {time:.4g} s is not known: {error}."
-        return Result(xr.Dataset(), convergence=[Convergence("steady state", np.inf, 0.0, advice)])
+        return Result(NO_DATA, convergence=[Convergence("steady state", np.inf, 0.0, advice)])
     if not (stays and case.stands):
-        return Result(xr.Dataset(), [state])
+        return Result(NO_DATA, [state])
     (settled,) = working_point.measured(Vibration.of(case), place).states
-    return Result(xr.Dataset(), [replace(settled, motions=state.motions, unbounded=False)])
+    return Result(NO_DATA, [replace(settled, motions=state.motions, unbounded=False)])

@@ -23,6 +23,9 @@ class Convergence:
     advice: str
 
 
+NO_DATA = xr.Dataset()  # for a result that only the verdict reads. It is shared, since making one is slow
+
+
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """The states of steady running over a range of speeds, and a way to find that at any other speed in it."""

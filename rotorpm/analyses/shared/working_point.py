@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-import xarray as xr
-
 from rotorpm.analyses.shared import running
 from rotorpm.analyses.shared.drive_line import unpulsed
 from rotorpm.analyses.shared.follow_up import followed
 from rotorpm.analyses.shared.resonances import nearest_modes
-from rotorpm.analyses.shared.results import Result
+from rotorpm.analyses.shared.results import NO_DATA, Result
 from rotorpm.analyses.shared.states import Place, State
 from rotorpm.analyses.shared.steady import Vibration
 from rotorpm.errors import RotorpmError, UnboundedError
@@ -33,7 +31,7 @@ def measured(vibration: Vibration, place: Place) -> Result:
     except RotorpmError as error:
         state = running.standing(case, place)
         omissions.append(f"The vibration at {place} is not known: {error}.")
-    return Result(xr.Dataset(), [_running(state, case)], notes=notes, omissions=omissions)
+    return Result(NO_DATA, [_running(state, case)], notes=notes, omissions=omissions)
 
 
 def _running(state: State, case: Case) -> State:

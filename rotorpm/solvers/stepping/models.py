@@ -50,7 +50,7 @@ def models_of(form: ModalForm) -> list[Model]:
         shares=_shares(form),
         lookup=lookup.join(
             [
-                bearing.lookup if leaves_axis[place] else lookup.from_spline(lookup.on_axis(bearing.lookup))
+                bearing.lookup if leaves_axis[place] else _axial_line(bearing.lookup)
                 for place, bearing in enumerate(bearings)
             ]
         ),
@@ -87,6 +87,11 @@ def outputs_of(form: ModalForm, *, with_terms: bool) -> list[Outputs]:
 def _acts(site: Site) -> list[int]:
     """In which of its five freedoms. A bearing that is known on its axis alone acts along that."""
     return [0, 0, 1, 0, 0] if site.bearing and not site.bearing.limits.any() else [1, 1, 1, 1, 1]
+
+
+def _axial_line(whole: lookup.Lookup) -> lookup.Lookup:
+    """All that a bearing needs while it stays on its axis, and far quicker to look up."""
+    return lookup.Lookup(whole.knots, whole.coefficients[:, -1:], np.zeros((1, 2)), whole.layout * [1, 1, 0, 0])
 
 
 def _at_rest(site: Site, deflection: Array) -> Array:
