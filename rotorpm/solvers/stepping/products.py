@@ -4,6 +4,8 @@ It is written out for the compiler, eight columns at a time. Plain loops make a 
 longer to compile. Nothing checks the sizes: the matrix must be `padded`, and the other arrays long enough.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -74,13 +76,24 @@ def _write_product(builder: Any, vector: Any, matrix: Any, out: Any, start: Any 
 
     rows, width = cgutils.unpack_tuple(builder, matrix.shape)
     total = cgutils.alloca_once(builder, _NUMBERS)
-    with cgutils.for_range_slice(builder, width.type(0), width, width.type(LANES)) as (column, _):
+    with _loop(builder, width, LANES) as column:
         builder.store(_NUMBERS(None), total)
-        with cgutils.for_range(builder, rows) as row:
-            entries = builder.load(lanes_at(matrix, builder.add(builder.mul(row.index, width), column)), align=8)
-            term = times(builder.load(builder.gep(vector.data, [row.index])), entries)
+        with _loop(builder, rows, 1) as row:
+            entries = builder.load(lanes_at(matrix, builder.add(builder.mul(row, width), column)), align=8)
+            term = times(builder.load(builder.gep(vector.data, [row])), entries)
             builder.store(builder.fadd(builder.load(total), term, flags=_FUSED), total)
         result = builder.load(total)
         if start is not None:
             result = builder.fadd(builder.load(lanes_at(start, column), align=8), times(factor, result), flags=_FUSED)
         builder.store(result, lanes_at(out, column), align=8)
+
+
+@contextmanager
+def _loop(builder: Any, stop: Any, step: int) -> Iterator[Any]:
+    """Over range(0, stop, step). The compiler is told not to unroll it, which only slows so short a loop."""
+    with cgutils.for_range_slice(builder, stop.type(0), stop, stop.type(step)) as (index, _):
+        yield index
+        last = builder.block
+    hints = ir.MDValue(builder.module, [], str(len(builder.module.metadata)))
+    hints.operands = hints, builder.module.add_metadata([ir.MetaDataString(builder.module, "llvm.loop.unroll.disable")])
+    last.terminator.set_metadata("llvm.loop", hints)
