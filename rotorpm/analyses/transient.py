@@ -28,7 +28,7 @@ from rotorpm.loads.signals import Given
 from rotorpm.machine.links import Stop
 from rotorpm.numerics import Array
 from rotorpm.solvers.case import Case
-from rotorpm.solvers.stepping import reduction
+from rotorpm.solvers.stepping import rattle, reduction
 from rotorpm.solvers.stepping.shapes import spin_up
 from rotorpm.solvers.stepping.simulate import Run, refuse_fast_loads
 from rotorpm.solvers.stepping.twist import Gauges
@@ -52,7 +52,7 @@ def run(
     times = _sample_times(case, duration, sample_rate)
     loads = case.loads if case.schedule.is_constant else (*case.loads, Given(name="spin-up", given=spin_up(case)))
     moving = replace(case, loads=loads, duration=duration, sibling=case)
-    history = reduction.converged_run(moving, _initial_state(case, initial or {}), times, tolerance, modes)
+    history, scatter = reduction.converged_run(moving, _initial_state(case, initial or {}), times, tolerance, modes)
     visited = passage.states_of(history, case)
     notes = eddy_losses.unfollowed_swings(history)
     if case.highest_load_frequency > np.pi * sample_rate:
@@ -60,7 +60,8 @@ def run(
             "A load is above half the sample_rate, so the stored traces and spectra are aliased. The "
             "largest values are not affected."
         )
-    return Result(_dataset(history, sample_rate), convergence=_convergence(history), notes=notes).joined(visited)
+    convergence = _convergence(history) + ([_repeatability(scatter)] if scatter else [])
+    return Result(_dataset(history, sample_rate), convergence=convergence, notes=notes).joined(visited)
 
 
 def cost(case: Case, duration: float, sample_rate: float, *, saved: bool, **_: Any) -> float:
@@ -116,13 +117,29 @@ def _convergence(history: Run) -> list[Convergence]:
     ]
 
 
+def _repeatability(scatter: rattle.Scatter) -> Convergence:
+    least, greatest = (_kilonewtons(force) for force in (scatter.least, scatter.greatest))
+    endings = ", and only some of the runs reach their end" if scatter.endings_differ else ""
+    advice = (
+        "The rattle on the stops cannot be repeated: with stops up to 0.2 % stiffer or softer, their greatest force "
+        f"lies between {least} and {greatest}{endings}. The results are "
+        "those of the worst run, and a worse one may exist. Damp the stops, or keep the rotor off them."
+    )
+    return Convergence("blows of the transient", scatter.error, rattle.TOLERANCE, advice)
+
+
+def _kilonewtons(force: float) -> str:
+    return f"{force / 1e3:,.0f} kN" if force >= 1e5 else f"{force / 1e3:.3g} kN"
+
+
 def _dataset(history: Run, sample_rate: float) -> xr.Dataset:
     """The run's traces become totals in place, since a copy would double the memory."""
     case, system = history.form.case, history.form.system
+    blows = _blows(history)
     for name, steady in history.form.steady.items():
         for channel in zip(*steady.nonzero(), strict=True):  # one by one, so that a channel of zeros takes no memory
             history.seen[name][:, *channel] += steady[channel]
-    variables = _outcome(history) | _traces(history) | _extremes(history) | _second_half(history, sample_rate)
+    variables = _outcome(history) | _traces(history) | _extremes(history, blows) | _second_half(history, sample_rate)
     variables |= run_torques.variables(history)
     if history.reduction_error:
         variables["modes_kept"] = scalar(history.modes, "1", "modes kept")
@@ -174,7 +191,7 @@ def _traces(history: Run) -> dict[str, xr.Variable]:
     return variables
 
 
-def _extremes(history: Run) -> dict[str, xr.Variable]:
+def _extremes(history: Run, blows: Array) -> dict[str, xr.Variable]:
     system, deflection = history.form.system, history.peak("deflection")
     variables = {
         "max_deflection": variable("link axis", deflection, "m", "largest deflection, between the samples too"),
@@ -182,7 +199,7 @@ def _extremes(history: Run) -> dict[str, xr.Variable]:
         "first_contact": variable(
             "link", passage.first_contacts(history), "s", "when a stop is first reached; else NaN"
         ),
-        "blows": variable("link", _blows(history), "1", "blows on a stop that the samples show; else NaN"),
+        "blows": variable("link", blows, "1", "blows on a stop that the samples show; else NaN"),
         "max_hull_force": scalar(history.peak("hull_force")[2], "N", "largest axial force into the hull"),
         **travel(system, deflection[:, 2]),
     }
@@ -203,9 +220,7 @@ def _blows(history: Run) -> Array:
     blows, first = np.full(len(history.form.system.sites), np.nan), passage.first_contacts(history)
     for index, site in enumerate(history.form.system.sites):
         if isinstance(site.link, Stop):
-            size = abs(history.seen["force"][:, index]).max(axis=1)
-            pressed = size > 1e-9 * history.peak("force")[index].max()
-            blows[index] = max((pressed[1:] & ~pressed[:-1]).sum(), first[index] > 0)
+            blows[index] = max(rattle.blows_in_samples(history, index), first[index] > 0)
     return blows
 
 

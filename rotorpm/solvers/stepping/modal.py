@@ -36,6 +36,7 @@ class ModalForm:
     case: Case
     system: System
     basis: Array
+    stops_times: float = 1.0  # a factor on their stiffness in the run; see rattle.py
 
     def with_basis(self, basis: Array) -> Self:
         """What does not depend on the modes is not worked out again."""

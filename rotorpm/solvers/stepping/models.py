@@ -55,7 +55,9 @@ def models_of(form: ModalForm) -> list[Model]:
             ]
         ),
         wells=_dense([(bearing.well.low, bearing.well.high) for bearing in bearings], 2),
-        stops=_dense([(s.astern, s.ahead, s.radial, s.contact_stiffness, s.contact_damping) for s in stops], 5),
+        stops=_dense(
+            [(s.astern, s.ahead, s.radial, form.stops_times * s.contact_stiffness, s.contact_damping) for s in stops], 5
+        ),
         films=films_of(case, sites[len(bearings) + len(stops) :]),
         ports=form.ports[0],
     )

@@ -8,6 +8,7 @@ from rotorpm.machine.links import Stop
 from rotorpm.numerics import Array
 from rotorpm.solvers.basis import lowest_modes
 from rotorpm.solvers.case import Case
+from rotorpm.solvers.stepping import rattle
 from rotorpm.solvers.stepping.modal import ModalForm
 from rotorpm.solvers.stepping.rotors import RotorForm
 from rotorpm.solvers.stepping.shapes import modal_basis, moving_freedoms
@@ -17,8 +18,13 @@ TOLERANCE = 5e-3
 _ALL_MODES = 12  # up to this many moving freedoms, only the modes of very stiff links are left out
 
 
-def converged_run(case: Case, initial: Array, times: Array, rtol: float, modes: int | None) -> Run:
-    """Over `case.duration`. Unless `modes` fixes their number, they are doubled until the answer stands."""
+def converged_run(
+    case: Case, initial: Array, times: Array, rtol: float, modes: int | None
+) -> tuple[Run, rattle.Scatter | None]:
+    """Over `case.duration`. Unless `modes` fixes their number, they are doubled until the answer stands.
+
+    Of a rattle whose repeats scatter, the worst is returned.
+    """
     moving = moving_freedoms(case, initial)
     size = int(moving.sum())
     count = min(modes or enough_modes(case, moving), size)
@@ -29,16 +35,23 @@ def converged_run(case: Case, initial: Array, times: Array, rtol: float, modes: 
 
     run = simulate(first, initial, times, rtol, with_sections=True)
     kept = run.form.basis.shape[1]
-    if kept == size:
-        return run
-    error, torque_error = _speed_against_the_rest(run.form, moving, count), 0.0
-    if error > TOLERANCE:
-        other = form_with(max(count // 2, 1))
-        if other.basis.shape[1] >= kept:  # the same shapes would only agree with themselves
-            other = form_with(min(2 * kept, size))
-        error, torque_error = _differences(
-            run, simulate(other, initial, times[:: 7 if len(times) > 3000 else 1].copy(), rtol)
-        )
+    error = 0.0 if kept == size else _speed_against_the_rest(run.form, moving, count)
+    fewer_times = times[:: 7 if len(times) > 3000 else 1].copy()
+    if error <= TOLERANCE:  # no run with other modes follows, which would show a rattle that cannot be repeated
+        form = run.form
+
+        def nudged(factor: float, at: Array = fewer_times) -> Run:
+            return simulate(replace(form, stops_times=factor), initial, at, rtol, with_sections=True)
+
+        scatter = rattle.scatter_of(run, nudged)
+        if scatter and scatter.error > rattle.TOLERANCE and scatter.worst_nudge != 1:
+            del run  # to make room
+            run = nudged(scatter.worst_nudge, times)
+        return replace(run, modes=count if kept < size else 0, reduction_error=error), scatter
+    other = form_with(max(count // 2, 1))
+    if other.basis.shape[1] >= kept:  # the same shapes would only agree with themselves
+        other = form_with(min(2 * kept, size))
+    error, torque_error = _differences(run, simulate(other, initial, fewer_times, rtol))
     for _ in range(0 if modes else 3):
         if error <= TOLERANCE:
             break
@@ -46,7 +59,7 @@ def converged_run(case: Case, initial: Array, times: Array, rtol: float, modes: 
         run = simulate(form_with(count), initial, times, rtol, with_sections=True)
         kept = run.form.basis.shape[1]
         error, torque_error = _differences(run, coarse) if kept < size else (0.0, 0.0)
-    return replace(run, modes=count, reduction_error=error, torque_error=torque_error)
+    return replace(run, modes=count, reduction_error=error, torque_error=torque_error), None
 
 
 def is_repeated(case: Case) -> bool:
