@@ -178,11 +178,11 @@ class Machine:
     def plot(self) -> "Figure":
         """A drawing of the parts and their links."""
         from rotorpm.machine.assemble import assemble
-        from rotorpm.report import machine, style
+        from rotorpm.report import ship, style
         from rotorpm.runs import drawings
 
         with style.styled():
-            return machine.drawing(drawings.layout(assemble(self._described, mapped=False))).figure
+            return ship.drawing(drawings.layout(assemble(self._described, mapped=False))).figure
 
     def __repr__(self) -> str:
         described = self._described
@@ -239,13 +239,13 @@ class Results(Mapping[str, "xr.Dataset"]):
 
     def plot(self, name: str | None = None) -> list["Figure"]:
         """The report's figures for one analysis, or for all."""
-        from rotorpm.report.blocks import Plot
+        from rotorpm.report.blocks import Plot, unfolded
         from rotorpm.report.page import blocks_of
 
         return [
             block.figure
             for analysis in ([name] if name else self)
-            for block in blocks_of(self[analysis])
+            for block in unfolded(blocks_of(self[analysis], analysis, self._outcome.limits()))
             if isinstance(block, Plot)
         ]
 

@@ -6,6 +6,7 @@ from helpers import arrays_in, axial, figures, machine, magnetic, spring, thrust
 from scipy import linalg
 
 from rotorpm import RotorpmError
+from rotorpm.report.blocks import unfolded
 from rotorpm.report.page import blocks_of
 
 TWO_PI = 2 * np.pi
@@ -130,7 +131,7 @@ def test_the_power_of_each_seating_against_receptance_coupling(run, write, form)
         paths = figures(results, name)["paths"]
         assert list(paths) == [("bearing", "mounts")[index] for index in np.argsort(-at)]
         assert paths["mounts"]["power_W"] == pytest.approx(at[1], rel=3e-3)
-        captions = [getattr(block, "caption", "") for block in blocks_of(results[name])]
+        captions = [getattr(block, "caption", "") for block in unfolded(blocks_of(results[name]))]
         assert any("ranked by their share of the power" in caption for caption in captions)
         assert any("The fit of the hull's mobilities" in caption for caption in captions) == (form == "mobilities")
 

@@ -1,4 +1,4 @@
-"""The figures of the shipped scenarios: none is empty, every axis has its unit, and no label leaves the picture."""
+"""The figures of the shipped scenarios: none is empty, every axis has its unit, and no label is misprinted."""
 
 import re
 
@@ -7,6 +7,7 @@ from helpers import ROOT
 from pictures import misprints
 
 import rotorpm
+from rotorpm.report import page as report
 
 QUICKER = {
     "least_mass": {
@@ -25,16 +26,21 @@ QUICKER = {
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").rglob("*.yaml")), ids=lambda path: path.stem)
-def test_shipped_reports(path, tmp_path):
+def test_shipped_reports(path, tmp_path, monkeypatch):
+    figures, source = [], report._source
+    monkeypatch.setattr(report, "_source", lambda plot: figures.append(plot.figure) or source(plot))
     results = rotorpm.run(path, tmp_path, set=QUICKER.get(path.stem))
     assert results.ok == (path.stem != "thrust_step")
     assert rotorpm.load_results(tmp_path) == results
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
     assert set(re.findall(r'href="#([\w-]+)', page)) <= set(re.findall(r' id="([\w-]+)', page))
-    assert not re.search(r"e\+0\d %", page)
+    assert not re.search(r"e[+-]\d+ %|up to 50 %", page)
+    checks = re.findall(r'<tr title="[^"]*"><td class="short">([^<(]*)', page.partition("</header>")[0])
+    assert len(checks) == len(set(checks))
+    assert figures
     assert not re.search(r"\bnan\b", re.sub(r'src="[^"]*"', "", page))
-    for figure in results.plot():
+    for figure in figures:
         assert not misprints(figure)
         shown = [axes for axes in figure.axes if axes.get_visible()]
         assert all(axes.has_data() for axes in shown)
@@ -51,5 +57,5 @@ def test_each_method_has_its_own_curve():
 
 def test_a_working_point_beyond_the_listed_thrusts_is_drawn_where_it_is():
     results = rotorpm.run(ROOT / "scenarios/propeller.yaml", set={"analyses.modes.thrusts": [0, 50e3]})
-    mark = next(line for line in results.plot()[-1].axes[0].get_lines() if line.get_label() == "working point")
+    mark = next(line for line in results.plot("modes")[0].axes[0].get_lines() if line.get_label() == "working point")
     assert mark.get_xdata()[0] == pytest.approx(83.275, rel=1e-4)

@@ -32,7 +32,8 @@ def run(
     with quick_imports():
         from rotorpm import second_core
         from rotorpm.studies import study  # noqa: F401  with it come the solvers
-    from rotorpm.report.headlines import check_rows, criteria_rows, headlines, title_of
+    from rotorpm.report.checks import by_check, criteria_rows
+    from rotorpm.report.headlines import headlines, title_of
 
     folder = output or Path("results", scenario.stem)
     overrides = overrides_of(settings, method)
@@ -41,11 +42,9 @@ def run(
     for warning in results.summary["warnings"]:
         warn(warning)
     show_table(("", ""), headlines(results.summary, dict(results)), title_of(results.summary))
-    show_table(
-        ("Check", "Part", "Worst", "Limit", "Where", "Result"), [row[:-1] for row in check_rows(results.summary)]
-    )
-    if rows := criteria_rows(results.summary):
-        show_table(("Criterion", "Limit", "Found", "Where", "Result"), rows)
+    rows = [row for row in by_check(results.summary) if not row.check.startswith("Criteria")]
+    cells = [(*row[:5], row.where if row.measure else row.message) for row in rows + criteria_rows(results.summary)]
+    show_table(("Check", "Result", "Of what", "Worst", "Limit", "Where"), cells)
     say("\n".join([results.summary["verdict"], *results.summary["failures"]]), _COLOURS[results.summary["status"]])
     say(f"Report: {folder / 'report.html'}")
     raise typer.Exit(0 if results.ok else MACHINE_FAILS)

@@ -1,16 +1,17 @@
 """An alignment as its engineers draw it: the line over its bearings, with the moment, shear and stress under it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from scipy.interpolate import CubicHermiteSpline
 
-from rotorpm.report.blocks import Block, Plot, Table, facts, table
-from rotorpm.report.numbers import scale_for, written
-from rotorpm.report.style import GREY, RED, panels, short, side_legend
+from rotorpm.report.blocks import Block, Plot, Table, facts, folded, table
+from rotorpm.report.limits import Gauge
+from rotorpm.report.names import ABOVE, BELOW
+from rotorpm.report.numbers import in_one_unit, scale_for, written
+from rotorpm.report.style import GREY, RED, name_at, panels, short, side_legend
 
 _WITHIN = np.linspace(0, 1, 9)
 
@@ -19,23 +20,26 @@ def alignment(dataset: xr.Dataset) -> Iterator[Block]:
     yield facts(dataset)
     if "deflection" in dataset:
         yield _line(dataset, "")
-        if abs(dataset.side_deflection).max() > 0.02 * abs(dataset.deflection).max() + 1e-9:
-            yield _line(dataset, "side_")
         if dataset.sizes["journal"]:
-            yield _reactions(dataset)
-            yield from _journal_tables(dataset)
-        yield from _bearing_table(dataset)
+            yield _journals(dataset)
     yield from _for_the_yard(dataset)
+    if "deflection" in dataset:
+        if abs(dataset.side_deflection).max() > 0.02 * abs(dataset.deflection).max() + 1e-9:
+            yield from folded("The line from above", [_line(dataset, "side_")])
+        yield from folded(
+            "Each journal in each condition", _journal_tables(dataset) if dataset.sizes["journal"] else ()
+        )
+        yield from folded("The magnets' rotor in its stator", _bearing_table(dataset))
     if "sag" in dataset:
-        yield from _opened(dataset)
+        yield from folded("Gap and sag, with the couplings open", _opened(dataset))
 
 
 def _line(dataset: xr.Dataset, side: str) -> Plot:
     figure, (outline, line, moment, shear, *stress) = panels(
         4 if side else 5,
-        height=7.0 if side else 8.6,
+        height=6.6 if side else 7.8,
         sharex=True,
-        height_ratios=[1.1, 2.4, 1.5, 1.3, 1.3][: 5 - bool(side)],
+        height_ratios=[1.4, 2.4, 1.5, 1.3, 1.3][: 5 - bool(side)],
     )
     _outline(outline, dataset)
     factor, unit = scale_for(dataset[f"{side}deflection"].values, "m")
@@ -70,20 +74,18 @@ def _outline(axes: Axes, dataset: xr.Dataset) -> None:
     z, radii = np.repeat(dataset.z.values, 2), np.ravel([dataset.diameter_aft, dataset.diameter], order="F") / 2
     axes.fill_between(z, -radii, radii, facecolor="#d1d5db", edgecolor=GREY, linewidth=0.8)
     size = radii.max()
-    label: dict[str, Any] = {"ha": "center", "fontsize": 8, "textcoords": "offset points"}
-    for number, place in enumerate(np.argsort(dataset.journal_z.values)):
-        name, at = dataset.journal.values[place], dataset.journal_z.values[place]
-        under = -np.interp(at, z, radii)
-        axes.plot(at, under, marker=6, color="black", markersize=9)
-        axes.annotate(short(name, 18), (at, -size), (0, -19 - 9 * (number % 2)), **label)
+    for name, at in zip(dataset.journal.values, dataset.journal_z.values, strict=True):
+        under = at, -np.interp(at, z, radii)
+        axes.plot(*under, marker=6, color="black", markersize=9)
+        name_at(axes, short(name, 18), under, [BELOW], clearance=7)
+    for name, at in zip(dataset.bearing.values, dataset.bearing_z.values, strict=True):
+        axes.plot([at, at], [-1.5 * size, 1.5 * size], color=RED, linewidth=7, solid_capstyle="butt")
+        name_at(axes, short(name, 18), (at, 1.5 * size), [ABOVE], RED)
     for name, at in zip(dataset.disk.values, dataset.disk_z.values, strict=True):
         if not np.isclose(at, dataset.bearing_z.values).any():
             axes.plot([at, at], [-1.5 * size, 1.5 * size], color=GREY, linewidth=4, solid_capstyle="butt")
-            axes.annotate(short(name, 18), (at, 1.5 * size), (0, 3), color=GREY, **label)
-    for name, at in zip(dataset.bearing.values, dataset.bearing_z.values, strict=True):
-        axes.plot([at, at], [-1.5 * size, 1.5 * size], color=RED, linewidth=7, solid_capstyle="butt")
-        axes.annotate(short(name, 18), (at, 1.5 * size), (0, 3), color=RED, **label)
-    axes.set(ylim=(-4.5 * size, 3 * size))
+            name_at(axes, short(name, 18), (at, 1.5 * size), [ABOVE], GREY)
+    axes.set(ylim=(-6 * size, 5.5 * size))
     axes.set_axis_off()
 
 
@@ -108,19 +110,29 @@ def _diagram(axes: Axes, dataset: xr.Dataset, name: str, title: str) -> None:
     axes.set(ylabel=f"{title} ({unit})")
 
 
-def _reactions(dataset: xr.Dataset) -> Plot:
-    figure, (axes,) = panels(height=2.6)
+def _journals(dataset: xr.Dataset) -> Plot:
     ordered = dataset.isel(journal=np.argsort(dataset.journal_z.values))
-    factor, unit = scale_for(ordered.reaction.values, "N")
-    places, width = np.arange(ordered.sizes["journal"]), 0.8 / ordered.sizes["condition"]
-    for number, name in enumerate(ordered.condition.values):
-        axes.bar(places - 0.4 + (number + 0.5) * width, factor * ordered.reaction[:, number], width, label=short(name))
-    axes.axhline(0, color="black", linewidth=0.8)
-    axes.set_xticks(places, [short(name, max(100 // len(places), 4)) for name in ordered.journal.values])
-    axes.set(ylabel=f"Reaction ({unit})")
-    axes.grid(False, axis="x")
-    side_legend(axes)
-    return Plot(figure, "What each journal carries. One below zero holds the shaft down.")
+    figures = {
+        "load": ("Reaction", "N", ordered.reaction.values),
+        "pressure": ("Mean pressure", "Pa", ordered.pressure.values),
+        "slope": ("Slope in the seat", "rad", np.hypot(ordered.relative_slope, ordered.side_relative_slope).values),
+    }
+    figures = {name: entry for name, entry in figures.items() if name == "load" or np.nan_to_num(entry[2]).any()}
+    figure, all_axes = panels(len(figures), 1, 0.6 + 1.5 * len(figures), sharex=True)
+    places, width, gauges = np.arange(ordered.sizes["journal"]), 0.8 / ordered.sizes["condition"], []
+    for axes, (what, (title, units, values)) in zip(all_axes, figures.items(), strict=True):
+        factor, unit = scale_for(values, units)
+        for number, name in enumerate(ordered.condition.values):
+            axes.bar(places - 0.4 + (number + 0.5) * width, factor * values[:, number], width, label=short(name))
+        for place, name in enumerate(ordered.journal.values):
+            gauges.append(Gauge(axes, [f"{what} of {name}"], factor, span=(place - 0.45, place + 0.45)))
+        axes.axhline(0, color="black", linewidth=0.8)
+        axes.set(ylabel=f"{title} ({unit})")
+        axes.grid(False, axis="x")
+    all_axes[-1].set_xticks(places, [short(name, 18) for name in ordered.journal.values])
+    side_legend(all_axes[0])
+    caption = "Each journal in each condition, with any limits in red. A reaction below zero holds the shaft down."
+    return Plot(figure, caption, gauges)
 
 
 def _journal_tables(dataset: xr.Dataset) -> Iterator[Table]:
@@ -139,7 +151,8 @@ def _journal_tables(dataset: xr.Dataset) -> Iterator[Table]:
 
 def _matrix(values: xr.DataArray, units: str, caption: str) -> Table:
     down, across = (values[dim].values.tolist() for dim in values.dims)
-    rows = [[name, *(written(value, units) for value in row)] for name, row in zip(down, values.values, strict=True)]
+    cells = np.reshape(in_one_unit(values.values.ravel().tolist(), units), values.shape).tolist()
+    rows = [[name, *row] for name, row in zip(down, cells, strict=True)]
     return Table([str(values.dims[0]).capitalize(), *across], rows, caption)
 
 
@@ -187,7 +200,7 @@ def _opened(dataset: xr.Dataset) -> Iterator[Block]:
         coupling=dataset.coupling,
         **{name: dataset[name] for name in ("sag", "gap", "side_sag", "side_gap")},
     )
-    yield table("With the couplings open.", support=dataset.support, reaction=dataset.open_reaction)
+    yield table("The reactions with the couplings open.", support=dataset.support, reaction=dataset.open_reaction)
 
 
 def _flanges(dataset: xr.Dataset) -> Plot:

@@ -9,7 +9,10 @@ from rotorpm.report.blocks import Block, Plot, facts, table
 from rotorpm.report.style import logarithmic, panels
 
 _MOST_ROWS = 16
-_PANELS = (("Force (N)", ("axial_force", "side_force")), ("Moment (N m)", ("torque", "tilting_moment")))
+_PANELS = (
+    ("Force, zero to peak (N)", ("axial_force", "side_force")),
+    ("Moment, zero to peak (N m)", ("torque", "tilting_moment")),
+)
 
 
 def ripple(dataset: xr.Dataset) -> Iterator[Block]:
@@ -34,7 +37,9 @@ def ripple(dataset: xr.Dataset) -> Iterator[Block]:
     )
     present = [kind for _, kinds in _PANELS for kind in kinds if dataset[kind].any()]
     strongest = _largest(dataset, "order", np.max([dataset[kind] / dataset[kind].max() for kind in present], axis=0), 8)
-    yield table("The strongest orders.", order=strongest.order, **{kind: strongest[kind] for kind in present})
+    yield table(
+        "The strongest orders, zero to peak.", order=strongest.order, **{kind: strongest[kind] for kind in present}
+    )
 
 
 def retention(dataset: xr.Dataset) -> Iterator[Block]:

@@ -10,8 +10,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch, Rectangle
 
 from rotorpm.report.blocks import Block, Plot, facts, table
+from rotorpm.report.limits import Gauge
+from rotorpm.report.names import ABOVE, BELOW, LEFT, RIGHT
 from rotorpm.report.numbers import scale_for, scaled, written
-from rotorpm.report.style import BLUE, GREY, RED, logarithmic, panels, side_legend, top_legend
+from rotorpm.report.style import BLUE, GREY, logarithmic, name_at, panels, side_legend, top_legend
 
 _FILL = {"stator": "#cfe0f1", "rotor": "#fbdcbf", "steel": "#c9ccd1", "conductor": "#c8703a"}
 _STEEL_COLOURS = LinearSegmentedColormap.from_list(
@@ -90,7 +92,7 @@ def _shade_steel(axes: Axes, bounds: np.ndarray, flux_density: np.ndarray) -> No
     )
 
 
-def force_curve(curve: xr.Dataset, working_point: float | None = None) -> Plot:
+def force_curve(curve: xr.Dataset, working_point: float | None = None, link: str = "") -> Plot:
     figure, all_axes = panels(1, 3, 3.0, width_ratios=[1.5, 1, 1])
     # Past the first few per cent of its peak, the long tail of a levitating pair shows nothing.
     strong = np.flatnonzero(abs(curve.force.values) >= 0.02 * abs(curve.force.values).max())
@@ -104,32 +106,33 @@ def force_curve(curve: xr.Dataset, working_point: float | None = None) -> Plot:
         axes.plot(z, values)
         axes.set(xlabel="Deflection (mm)", ylabel=label)
         if working_point is not None:
-            axes.plot(
-                working_point * 1e3, np.interp(working_point * 1e3, z, values), "o", color=RED, label="working point"
-            )
+            point = working_point * 1e3, np.interp(working_point * 1e3, z, values)
+            axes.plot(*point, "o", color="black")
+            if name == "force":
+                name_at(axes, "working point", point, (LEFT, RIGHT), clearance=4)
     _mark_peak(all_axes[0], curve)
-    all_axes[0].legend(loc="best")
     return Plot(
         figure,
         "The bearing along its axis, across its stable well. Beyond the peak, more deflection carries less thrust.",
+        [Gauge(all_axes[0], [f"position of {link}"], 1e3, "x")],
     )
 
 
 def _mark_peak(axes: Axes, curve: xr.Dataset) -> None:
     factor, _ = scale_for(curve.force.values, "N")
     at = float(curve.peak_at)
-    axes.plot(
-        at * 1e3,
-        factor * np.interp(at, curve.deflection, curve.force),
-        "D",
-        color=BLUE,
-        markersize=5,
-        label=f"peak, {written(float(curve.peak_force), 'N')}",
-    )
+    peak = at * 1e3, factor * np.interp(at, curve.deflection.values, curve.force.values)
+    axes.plot(*peak, "D", color=BLUE, markersize=5)
+    axes.margins(y=0.14)
+    name_at(axes, f"peak, {written(float(curve.peak_force), 'N')}", peak, (ABOVE, BELOW), BLUE, clearance=3)
 
 
-def capacity(curve: xr.Dataset, working_point: float | None = None) -> Iterator[Block]:
-    yield force_curve(curve, working_point)
+def capacity(curve: xr.Dataset) -> Iterator[Block]:
+    yield force_curve(curve)
+    yield from figures(curve)
+
+
+def figures(curve: xr.Dataset) -> Iterator[Block]:
     even = "peak_force_ahead" in curve and np.isclose(curve.peak_force_ahead, curve.peak_force_astern, rtol=1e-4)
     ways = [
         f"{name}_{way}" for name in ("peak_force", "peak_force_left", "largest_step") for way in ("ahead", "astern")

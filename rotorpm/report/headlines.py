@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rotorpm.report.numbers import capital, units_of, written
+from rotorpm.report.numbers import capital, described, separation, written
 
 _WORST = {
     "pull_out_margin": ("Least margin to pull-out", "%"),
@@ -16,10 +16,9 @@ _WORST = {
     "buckling_margin": ("Least margin to buckling", "%"),
     "separation": ("Least separation from a resonance", "%"),
     "hull_force_level_db": ("Highest steady hull force, rms re 1 µN", "dB"),
-    "alternating_torque_N_m": ("Largest alternating torque", "N m"),
-    "alternating_shear_stress_Pa": ("Largest alternating shear stress", "Pa"),
+    "alternating_torque_N_m": ("Largest alternating torque, zero to peak", "N m"),
+    "alternating_shear_stress_Pa": ("Largest alternating shear stress, zero to peak", "Pa"),
 }
-_STATUS = {"not_checked": "not checked"}
 _HEADLINES = {
     "capacity": ("peak_force", "peak_at", "centred_stiffness", "largest_step", "magnet_mass", "demagnetization_margin"),
     "static": ("axial_load", "capacity"),
@@ -41,8 +40,14 @@ _HEADLINES = {
     "sweep": ("cases", "failed_cases"),
     "optimize": ("cases", "improvement", "designs_on_front"),
     "tolerance": ("cases", "failure_share"),
+    "measurement": ("rms_residual", "rms_relative_error"),
     "one_dof": ("lowest_axial_frequency", "fastest_radial_growth"),
 }
+_MANY = 5  # analyses, from which on these figures are left to their sections
+_MINOR = (
+    *("peak_at", "centred_stiffness", "largest_step", "demagnetization_margin", "axial_load", "greatest_pressure"),
+    *("greatest_relative_slope", "least_journal_stiffness", "strongest_critical", "source_level"),
+)
 
 
 def headlines(summary: dict[str, Any], datasets: dict[str, xr.Dataset]) -> list[tuple[str, str]]:
@@ -50,10 +55,12 @@ def headlines(summary: dict[str, Any], datasets: dict[str, xr.Dataset]) -> list[
     kinds = Counter(dataset.attrs["analysis"] for dataset in datasets.values())
     worst = summary.get("worst", {})
     found = [(title, _worst(key, worst[key]["value"], units)) for key, (title, units) in _WORST.items() if key in worst]
+    left_out = _MINOR if len(datasets) >= _MANY else ()
+    shared = ("Strongest resonance", "speeds that your limits bar") if kinds["speed_sweep"] and kinds["torsion"] else ()
     for name, dataset in datasets.items():
         kind = dataset.attrs["analysis"]
-        chosen = [dataset[key] for key in _HEADLINES.get(kind, ()) if key in dataset]
-        lines = [(values.attrs["long_name"], written(values.item(), units_of(values))) for values in chosen]
+        chosen = [dataset[key] for key in _HEADLINES.get(kind, ()) if key in dataset and key not in left_out]
+        lines = [described(values, kind) for values in chosen]
         if (
             kind == "modes"
             and "frequency" in dataset
@@ -74,25 +81,22 @@ def headlines(summary: dict[str, Any], datasets: dict[str, xr.Dataset]) -> list[
             lines.append(("speeds that your limits bar", ranges(dataset.barred.values, "rpm")))
         if kind == "speed_sweep" and "avoid" in dataset:
             lines.append(("speeds to avoid", ranges(dataset.avoid.values, "rpm")))
-        found += [(capital(title) + (f" ({name})" if kinds[kind] > 1 else ""), text) for title, text in lines]
+        found += [
+            (capital(title) + (f" ({name})" if kinds[kind] > 1 or title in shared else ""), text)
+            for title, text in lines
+        ]
     return found
 
 
 def ranges(pairs: np.ndarray, units: str) -> str:
-    return (
-        ", ".join(f"{low:.3g}–{high:.3g}" if high < 999 else f"{low:.0f}–{high:.0f}" for low, high in pairs)
-        + f" {units}"
-        if len(pairs)
-        else "none"
-    )
+    ends = [dict.fromkeys(f"{end:.3g}" if high < 999 else f"{end:.0f}" for end in (low, high)) for low, high in pairs]
+    return ", ".join(map("–".join, ends)) + f" {units}" if ends else "none"
 
 
 def _worst(key: str, value: float | None, units: str) -> str:
     if value is None:
         return "no bound"
-    if key == "separation" and value >= 0.5:
-        return "50 % or more"
-    return written(value, units)
+    return separation(value) if key == "separation" else written(value, units)
 
 
 def title_of(summary: dict[str, Any]) -> str:
@@ -107,31 +111,3 @@ def title_of(summary: dict[str, Any]) -> str:
 def status_of(summary: dict[str, Any]) -> str:
     """Passed, warning or failed. Format 1 may not have stored it."""
     return summary.get("status") or ("failed" if not summary["ok"] else "warning" if summary["warnings"] else "passed")
-
-
-def check_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
-    """Check, part, worst value, limit, where, status and message. Criteria and mere remarks have their own places."""
-    return [
-        (
-            capital(finding["check"].replace("_", " ")),
-            finding["part"],
-            written(finding["value"], finding["units"]),
-            written(finding["limit"], finding["units"]),
-            ""
-            if finding["status"] == "not_checked"
-            else ", ".join(filter(None, [finding["analysis"], finding["where"]])),
-            _STATUS.get(finding["status"], finding["status"]),
-            finding["message"],
-        )
-        for finding in summary.get("checks", [])
-        if finding["check"] not in ("criterion", "model", "inputs")
-    ]
-
-
-def criteria_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
-    rows: list[tuple[str, ...]] = []
-    for name, criterion in summary.get("criteria", {}).items():
-        side, words = ("max", "at most") if "max" in criterion else ("min", "at least")
-        limit, found = (written(criterion[key], criterion["units"]) for key in (side, "value"))
-        rows.append((name, f"{words} {limit}", found, criterion["where"], "pass" if criterion["ok"] else "fail"))
-    return rows

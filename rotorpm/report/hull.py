@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from rotorpm.report.blocks import Block, Plot, Table, table
+from rotorpm.report.blocks import Block, Plot, Table, folded, table
 from rotorpm.report.numbers import capital, written
 from rotorpm.report.style import GREY, logarithmic, panels, short, side_legend
 
@@ -31,7 +31,7 @@ def fits(dataset: xr.Dataset) -> Iterator[Block]:
         return
     errors = zip(dataset.fit_rms_error.values, dataset.fit_judged_error.values, strict=True)
     rows = [
-        (capital(name), str(terms), *(f"{100 * error:.2g} %" for error in pair))
+        (capital(name), str(terms), *(written(error, "%") for error in pair))
         for name, terms, pair in zip(dataset.fit_name.values.tolist(), dataset.fit_terms.values, errors, strict=True)
     ]
     yield Table(
@@ -40,8 +40,9 @@ def fits(dataset: xr.Dataset) -> Iterator[Block]:
         "The passive models that natural frequencies and runs in time take. Steady responses take the tables.",
     )
     ends = np.append(0, np.cumsum(dataset.fit_lines.values))
-    for index in np.argsort(-dataset.fit_judged_error.values)[:_MOST_DRAWN]:
-        yield _compared(dataset.isel(fit=index, fit_line=slice(*ends[index : index + 2])))
+    worst = np.argsort(-dataset.fit_judged_error.values)[:_MOST_DRAWN]
+    plots = [_compared(dataset.isel(fit=index, fit_line=slice(*ends[index : index + 2]))) for index in worst]
+    yield from folded("Each passive model on its table", plots)
 
 
 def _compared(fit: xr.Dataset) -> Plot:

@@ -6,13 +6,15 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from rotorpm.report.blocks import Block, Plot, Table, facts, table
+from rotorpm.report.blocks import Block, Plot, Table, facts, folded, table
 from rotorpm.report.headlines import ranges
 from rotorpm.report.hull import paths
+from rotorpm.report.limits import Gauge
 from rotorpm.report.numbers import written
 from rotorpm.report.style import GREY, RED, logarithmic, panels, short, side_legend
 
 _QUANTITIES = ("hull_force", "seating_force", "hull_acceleration", "hull_velocity", "hull_power")
+_DEPTH = 110  # dB under the highest level; what is fainter is of no account, or only rounding
 
 
 def isolation(dataset: xr.Dataset) -> Iterator[Block]:
@@ -23,11 +25,10 @@ def isolation(dataset: xr.Dataset) -> Iterator[Block]:
         "half, and 20 dB a tenth. Below zero, this machine is the louder."
     )
     yield _overall(dataset)
-    yield from seatings(dataset)
     yield _where_worse(dataset)
     if "speed" in dataset.dims:
         yield _over_speed(dataset)
-    figure, (top, bottom) = panels(2, 1, 5.2, sharex=True)
+    figure, (top, bottom) = panels(2, 1, 4.4, sharex=True)
     by_machine(top, dataset.frequency, dataset.transmissibility, "Transmissibility (N/N)")
     _losses(bottom, dataset.frequency, dataset.insertion_loss)
     logarithmic(top, "xy")
@@ -38,7 +39,7 @@ def isolation(dataset: xr.Dataset) -> Iterator[Block]:
         "hull, and the insertion loss against each baseline.",
     )
     yield _spectra(dataset)
-    yield _flow(dataset)
+    yield from folded("The paths into the hull, and the flow of power", [*seatings(dataset), _flow(dataset)])
 
 
 def _overall(dataset: xr.Dataset) -> Table:
@@ -47,14 +48,16 @@ def _overall(dataset: xr.Dataset) -> Table:
         f"{str(level.name).removesuffix('_levels').replace('_', ' ').capitalize()}, re {level.reference}"
         for level in levels
     ]
-    losses = ["–", *(written(loss, "dB") for loss in dataset.overall_insertion_losses.values)]
+    losses = {"Insertion loss": dataset.overall_insertion_losses.values}
+    if dataset.sizes.get("seating", 0) > 1:
+        losses["The same over the seatings"] = dataset.overall_seating_insertion_losses.values
+    columns = [*(level.values for level in levels), *(np.append(np.nan, loss) for loss in losses.values())]
     rows = [
-        (name, *(written(float(level[index]), "dB") for level in levels), losses[index])
+        (name, *(written(float(column[index]), "dB") for column in columns))
         for index, name in enumerate(dataset.machine.values)
     ]
-    return Table(
-        ("Machine", *header, "Insertion loss"), rows, "Overall levels at the working point, under the scenario's loads."
-    )
+    caption = "Overall rms levels at the working point. Forces that cancel in the hull force add up over the seatings."
+    return Table(("Machine", *header, *losses), rows, caption)
 
 
 def seatings(dataset: xr.Dataset) -> Iterator[Block]:
@@ -65,10 +68,6 @@ def seatings(dataset: xr.Dataset) -> Iterator[Block]:
     if "speed" in forces.dims:
         forces = forces.isel(speed=int(dataset.seating_force.fillna(0).values.argmax()))
         caption += f", at {written(float(forces.speed), 'rpm')}, where together they carry the most"
-    if "overall_seating_insertion_losses" in dataset:
-        losses = zip(dataset.baseline.values, dataset.overall_seating_insertion_losses.values, strict=True)
-        caption += ". Over the seatings, the insertion loss is "
-        caption += ", ".join(f"{written(loss, 'dB')} against {name}" for name, loss in losses)
     columns = {"seating": dataset.seating, "force": forces}
     if "power_by_seating" in dataset:
         columns["power"] = dataset.power_by_seating.sel({"speed": forces.speed} if "speed" in forces.coords else {})
@@ -97,7 +96,8 @@ def by_machine(axes: Axes, along: xr.DataArray, values: xr.DataArray, title: str
             style,
             color=f"C{index}",
             linewidth=1.2 if index else 2,
-            markersize=4,
+            markersize=6 if index else 4,
+            fillstyle="none" if index else "full",  # or one would hide another
             label=short(name, 32),
             zorder=3 - bool(index),
         )
@@ -116,31 +116,55 @@ def _losses(axes: Axes, along: xr.DataArray, losses: xr.DataArray) -> None:
 
 def _over_speed(dataset: xr.Dataset) -> Plot:
     figure, (top, bottom) = panels(2, 1, 5.0, sharex=True)
-    by_machine(top, dataset.speed, dataset.hull_force_level_by_speed, "Hull force (dB re 1 µN)")
+    by_machine(top, dataset.speed, dataset.hull_force_level_by_speed, "Hull force, rms (dB re 1 µN)")
     _losses(bottom, dataset.speed, dataset.insertion_loss_by_speed)
     bottom.set_xlabel("Shaft speed (rpm)")
     return Plot(
         figure,
         "The overall level over the range of speed. A soft bearing brings resonances down to where a slow "
         "blade rate can meet them.",
+        [Gauge(top, ["hull_force_level", ".max_hull_force_level_db"]), Gauge(bottom, [".least_insertion_loss_db"])],
     )
 
 
 def _spectra(dataset: xr.Dataset) -> Plot:
-    figure, (narrow, bands) = panels(2, 1, 5.0, sharex=True)
-    by_machine(bands, dataset.band, dataset.hull_force_band_levels, "One-third octave (dB re 1 µN)", "o-")
-    for index in range(dataset.sizes["machine"]):
-        narrow.plot(dataset.tone, dataset.hull_force_tone_levels[index], "D", color=f"C{index}", markersize=5)
-        if "line" in dataset.dims:
-            narrow.plot(dataset.line, dataset.hull_force_spectrum_levels[index], color=f"C{index}", linewidth=1)
+    figure, (narrow, bands) = panels(2, 1, 4.6, sharex=True)
+    spectra(narrow, bands, dataset, "hull_force", "One-third octave (dB re 1 µN)")
     narrow.set_ylabel("Narrow band (dB re 1 µN)")
     bands.set_xlabel("Frequency (Hz)")
     logarithmic(bands, "x")
     return Plot(
         figure,
-        "The hull force under the scenario's loads. Above, tones as diamonds and broadband in 1 Hz as lines; "
+        "The rms hull force under the scenario's loads. Above, tones as diamonds and broadband in 1 Hz as lines; "
         "below, both summed into bands.",
+        _band_gauges(bands, dataset.band.values),
     )
+
+
+def spectra(narrow: Axes, bands: Axes, dataset: xr.Dataset, name: str, title: str) -> None:
+    """Of each machine. Bands are joined by a line only where broadband fills them."""
+    has_broadband = "line" in dataset.dims
+    by_machine(bands, dataset.band, dataset[f"{name}_band_levels"], title, "o-" if has_broadband else "o")
+    for index, tones in enumerate(dataset[f"{name}_tone_levels"].values):
+        narrow.plot(
+            dataset.tone,
+            tones,
+            "D",
+            color=f"C{index}",
+            markersize=8 if index else 5,
+            fillstyle="none" if index else "full",
+        )
+    for index, levels in enumerate(dataset[f"{name}_spectrum_levels"].values if has_broadband else ()):
+        narrow.plot(dataset.line, levels, color=f"C{index}", linewidth=1)
+    for axes in (narrow, bands):
+        if axes.dataLim.height > _DEPTH:
+            axes.set_ylim(axes.dataLim.y1 - _DEPTH, axes.dataLim.y1 + 5)
+
+
+def _band_gauges(axes: Axes, centres: np.ndarray) -> list[Gauge]:
+    edges = 10 ** np.array([-0.05, 0.05])
+    each = [Gauge(axes, [f"band_levels {centre:g} Hz"], span=tuple(centre * edges)) for centre in centres]
+    return [Gauge(axes, ["band_levels"]), *each]
 
 
 def _flow(dataset: xr.Dataset) -> Plot:
@@ -184,11 +208,13 @@ def random_response(dataset: xr.Dataset) -> Iterator[Block]:
     left.legend()
     logarithmic(left, "xy")
     right.plot(dataset.band, dataset.hull_force_band_level, "o-", markersize=4)
-    right.set(xlabel="One-third-octave band (Hz)", ylabel="Hull force (dB re 1 µN)")
+    right.set(xlabel="One-third-octave band (Hz)", ylabel="Hull force, rms (dB re 1 µN)")
     logarithmic(right, "x")
     yield Plot(
-        figure, "The broadband force and what reaches the hull of it; and the band levels, with the tones included."
+        figure,
+        "The broadband force and what reaches the hull of it; and the band levels, with the tones included.",
+        _band_gauges(right, dataset.band.values),
     )
-    yield from seatings(dataset)
     axes = "xyz" if np.any(dataset.deflection_rms.values[:, :2]) else "z"
-    yield table(link=dataset.link, **{f"rms_deflection_{axis}": dataset.deflection_rms.sel(axis=axis) for axis in axes})
+    columns = {f"rms_deflection_{axis}": dataset.deflection_rms.sel(axis=axis) for axis in axes}
+    yield from folded("Each seating and link", [*seatings(dataset), table(link=dataset.link, **columns)])

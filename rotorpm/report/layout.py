@@ -36,9 +36,12 @@ def arrange(figure: Figure, renderer: RendererBase, beside: Mapping[Axes, float]
     per_pixel = 72 / figure.dpi
     above = sum(legend.get_window_extent(renderer).height * per_pixel + _PAD for legend in figure.legends)
     right = {axes: beside.get(axes, 0) + _legend_width(axes, renderer) * per_pixel for axes in shown}
-    for _ in range(2):  # the ticks depend on the size of a panel, and its size on the ticks
-        _place(figure, {axes: _margins(axes, right[axes], fit=False) for axes in shown}, above)
-    _place(figure, {axes: _margins(axes, right[axes], fit=True) for axes in shown}, above)
+    before: dict[Axes, _Margins] = {}
+    for attempt in range(6):  # the ticks depend on the size of a panel, and its size on the ticks
+        margins = {axes: _margins(axes, right[axes], fit=attempt > 0) for axes in shown}
+        if np.allclose(list(margins.values()), [before.get(axes, [np.nan] * 4) for axes in shown], atol=0.5):
+            return
+        _place(figure, before := margins, above)
 
 
 def _legend_width(axes: Axes, renderer: RendererBase) -> float:
@@ -119,7 +122,9 @@ def _thin(axis: Axis, length: float) -> None:
             return
         locator = axis.get_major_locator()
         if isinstance(locator, MaxNLocator):
-            locator.set_params(nbins=max(len(_ticks(axis, length)[1]) - 2 - attempt, 1))
+            locator.set_params(
+                nbins=max(len(_ticks(axis, length)[1]) - 2 - attempt, 1), min_n_ticks=1 if attempt else 2
+            )
         elif isinstance(locator, LogLocator):
             axis.set_major_locator(LogLocator(numticks=12 - 2 * attempt))
         elif axis is axis.axes.xaxis and not attempt:

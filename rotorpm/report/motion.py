@@ -1,6 +1,7 @@
 """Time traces, their spectra, and orbits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -8,9 +9,23 @@ from matplotlib.axes import Axes
 
 from rotorpm.numerics import Array
 from rotorpm.report import torsion
-from rotorpm.report.blocks import Block, Plot, facts, table
-from rotorpm.report.numbers import scale_for, scaled
-from rotorpm.report.style import GREY, RED, logarithmic, panels, short, side_legend, thinned
+from rotorpm.report.blocks import Block, Plot, facts, folded, table
+from rotorpm.report.limits import Gauge
+from rotorpm.report.names import ABOVE, RIGHT
+from rotorpm.report.numbers import scale_for, scaled, written
+from rotorpm.report.style import BLUE, GREY, RED, logarithmic, name_at, panels, short, side_legend, thinned
+
+_FLOOR = 1e-4  # of the highest line of a spectrum; below it lies the leakage of the window
+_LOBE = 5  # lines to either side, over which the flat-top window spreads a tone
+_MOST_TONES = 40
+
+
+class _Panel(NamedTuple):
+    title: str
+    units: str
+    traces: dict[str, Array]
+    figures: Sequence[str] = ()  # whose limits it shows
+    sizes: Sequence[str] = ()  # the same, for limits that hold either way
 
 
 def transient(dataset: xr.Dataset) -> Iterator[Block]:
@@ -18,9 +33,27 @@ def transient(dataset: xr.Dataset) -> Iterator[Block]:
     if dataset.sizes.get("time", 0) < 2:
         return
     yield _traces(dataset)
+    yield from _blows(dataset)
     yield from torsion.traces(dataset)
     if "hull_force_rms" in dataset and dataset.hull_force_spectrum.max() > 1e-6:  # a manoeuvre has no steady spectrum
         yield _last_cycles(dataset)
+    yield from folded("The motion and the force in each link", _in_the_links(dataset))
+
+
+def _blows(dataset: xr.Dataset) -> Iterator[Block]:
+    struck = dataset.isel(link=np.isfinite(dataset.first_contact.values))
+    if struck.sizes["link"] and "blows" in struck:
+        yield table(
+            "The stops that are reached. Blows are counted in the samples, which may miss a very short one; the peak "
+            "force is found between them too.",
+            stop=struck.link,
+            first_reached=struck.first_contact,
+            blows=struck.blows,
+            peak_force=struck.max_force.max("axis", keep_attrs=True),
+        )
+
+
+def _in_the_links(dataset: xr.Dataset) -> Iterator[Block]:
     if "twist" in dataset and abs(np.diff(dataset.deflection.values[..., :2], axis=0)).max(initial=0) > 1e-13:
         paths = dataset.deflection.values[..., :2] + dataset.offset.values[:, :2]
         yield orbits(
@@ -30,11 +63,8 @@ def transient(dataset: xr.Dataset) -> Iterator[Block]:
         axes = "xyz" if "twist" in dataset else "z"
         deflections = {f"deflection_{axis}": dataset.max_deflection.sel(axis=axis) for axis in axes}
         forces = {f"force_{axis}": dataset.max_force.sel(axis=axis) for axis in axes}
-        blows = {"blows": dataset.blows} if "blows" in dataset and (dataset.blows > 0).any() else {}
-        caption = "The largest values in each link, from zero to peak, between the samples too."
-        if blows:
-            caption += " Blows are counted in the samples, which may miss a very short one."
-        yield table(caption, link=dataset.link, **deflections, **forces, **blows)
+        caption = "The largest values in each link, from zero to peak with their steady part, between the samples too."
+        yield table(caption, link=dataset.link, **deflections, **forces)
 
 
 def _chief_links(dataset: xr.Dataset) -> Array:
@@ -43,42 +73,50 @@ def _chief_links(dataset: xr.Dataset) -> Array:
     return magnetic[:4] if len(magnetic) else np.argsort(-dataset.max_force.values[:, 2], kind="stable")[:2]
 
 
-def _traces(dataset: xr.Dataset) -> Plot:
-    links, hull = _chief_links(dataset), dataset.hull_force.values
-    groups = [
-        ("Deflection", "m", {short(dataset.link.values[i]): dataset.deflection.values[:, i, 2] for i in links}),
-        (
-            "Hull force",
-            "N",
-            {
-                f"along {axis}": hull[:, i]
-                for i, axis in list(enumerate("xyz"))[::-1]
-                if i == 2 or np.ptp(hull[:, i]) > 1e-6
-            },
-        ),
-    ]
-    if len(groups[1][2]) > 1:  # the weight would hide the vibration
-        groups[1] = ("Hull force change", "N", {name: values - values[0] for name, values in groups[1][2].items()})
-    if not len(links):
-        groups[0] = (
-            "Displacement",
-            "m",
-            {short(name): dataset.displacement.values[:, i, 2] for i, name in enumerate(dataset.point.values[:4])},
-        )
-    if struck := np.flatnonzero(np.isfinite(dataset.first_contact.values))[:4].tolist():
-        forces = {short(dataset.link.values[i]): np.linalg.norm(dataset.force.values[:, i], axis=1) for i in struck}
-        groups.append(("Force on a stop", "N", forces))
-    if "air_gap" in dataset and np.ptp(dataset.air_gap.values) > 1e-9:
-        groups.append(("Air gap", "m", {"least": dataset.air_gap.values}))
+def _panels(dataset: xr.Dataset) -> Iterator[_Panel]:
+    """What drives the run, and then what comes of it."""
     if np.ptp(dataset.speed.values) > 0:
-        groups.append(("Speed", "rpm", {"shaft": dataset.speed.values}))
+        yield _Panel("Speed", "rpm", {"shaft": dataset.speed.values})
     if "thrust" in dataset and np.ptp(dataset.thrust.values) > 0:
-        groups.append(("Thrust", "N", {"mean": dataset.thrust.values}))
-    figure, all_axes = panels(len(groups), 1, 0.6 + 1.6 * len(groups), sharex=True)
-    for axes, (title, units, traces) in zip(all_axes, groups, strict=True):
+        yield _Panel("Thrust", "N", {"mean": dataset.thrust.values}, ["thrust"])
+    yield _movement(dataset)
+    if struck := np.flatnonzero(np.isfinite(dataset.first_contact.values))[:4].tolist():
+        forces = {dataset.link.values[i]: np.linalg.norm(dataset.force.values[:, i], axis=1) for i in struck}
+        yield _Panel("Force on a stop", "N", forces, _of_links(dataset, struck, "max_force_N"))
+    if "air_gap" in dataset and np.ptp(dataset.air_gap.values) > 0.005 * dataset.air_gap.max():
+        yield _Panel("Air gap", "m", {"least": dataset.air_gap.values}, ["air_gap", ".least_air_gap_m"])
+    hull = dataset.hull_force.values
+    forces = {f"along {'xyz'[i]}": hull[:, i] for i in (2, 1, 0) if i == 2 or np.ptp(hull[:, i]) > 1e-6}
+    if len(forces) > 1:  # the weight would hide the vibration
+        yield _Panel("Change of hull force", "N", {name: values - values[0] for name, values in forces.items()})
+    else:
+        yield _Panel("Hull force", "N", forces, sizes=[".max_hull_force_N"])
+
+
+def _movement(dataset: xr.Dataset) -> _Panel:
+    if not (links := _chief_links(dataset).tolist()):
+        points = enumerate(dataset.point.values[:4])
+        return _Panel("Displacement", "m", {name: dataset.displacement.values[:, i, 2] for i, name in points})
+    traces = {dataset.link.values[i]: dataset.deflection.values[:, i, 2] for i in links}
+    sizes = _of_links(dataset, links, "max_deflection_m")
+    if "magnetic" in dataset.link_type.values:
+        sizes += ["travel", ".travel_m"]
+    return _Panel("Deflection", "m", traces, [f"deflection of {name}" for name in traces], sizes)
+
+
+def _of_links(dataset: xr.Dataset, links: list[int], key: str) -> list[str]:
+    return [f".links.{name}.{key}" for name in dataset.link_group.values[links]]
+
+
+def _traces(dataset: xr.Dataset) -> Plot:
+    shown, gauges = list(_panels(dataset)), []
+    heights = [{"Speed": 1.0, "Deflection": 2.1}.get(panel.title, 1.5) for panel in shown]
+    figure, all_axes = panels(len(shown), 1, 0.6 + sum(heights), sharex=True, height_ratios=heights)
+    for axes, (title, units, traces, figures, sizes) in zip(all_axes, shown, strict=True):
         factor, unit = scale_for(list(traces.values()), units)
+        gauges += [Gauge(axes, figures, factor), Gauge(axes, sizes, factor, either_way=True)]
         for name, values in traces.items():
-            axes.plot(*thinned(dataset.time.values, values * factor), linewidth=0.9, label=name)
+            axes.plot(*thinned(dataset.time.values, values * factor), linewidth=0.9, label=short(name))
         if "event_time" in dataset:
             axes.axvline(
                 float(dataset.event_time),
@@ -89,7 +127,8 @@ def _traces(dataset: xr.Dataset) -> Plot:
         axes.set_ylabel(f"{title} ({unit})")
         side_legend(axes)
     all_axes[-1].set_xlabel("Time (s)")
-    return Plot(figure, "The nonlinear motion, from rest at the static equilibrium. Deflections are along the shaft.")
+    caption = "The nonlinear motion, from rest at the static equilibrium. Deflections are along the shaft."
+    return Plot(figure, caption, gauges)
 
 
 def _last_cycles(dataset: xr.Dataset) -> Plot:
@@ -101,15 +140,32 @@ def _last_cycles(dataset: xr.Dataset) -> Plot:
     values, label = scaled(force - force.mean(), "N", f"Hull force {'xyz'[axis]}, less its mean")
     near.plot(*thinned(time[last], values))
     near.set(xlabel="Time (s)", ylabel=label)
-    lines, amplitudes = thinned(hertz, spectrum, 6000)
-    wide.plot(lines, np.where(amplitudes > 1e-4 * spectrum.max(), amplitudes, np.nan), linewidth=0.9)  # above leakage
-    wide.set(xlabel="Frequency (Hz)", ylabel="Zero to peak (N)")
-    logarithmic(wide, "xy")
+    _spectrum(wide, hertz, spectrum)
     return Plot(
         figure,
         "The force into the hull at the end of the run, and its spectrum over the second half, down to 80 dB below its "
         "peak.",
     )
+
+
+def _spectrum(axes: Axes, hertz: Array, spectrum: Array) -> None:
+    """A few tones are drawn as such, since the width of their peaks is only the window's."""
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(spectrum, _LOBE), 2 * _LOBE + 1)
+    floor = _FLOOR * spectrum.max()
+    peaks = np.flatnonzero((around.argmax(axis=1) == _LOBE) & (spectrum > floor))
+    if len(peaks) > _MOST_TONES:
+        lines, amplitudes = thinned(hertz, spectrum, 6000)
+        axes.plot(lines, np.where(amplitudes > floor, amplitudes, np.nan), linewidth=0.9)
+    else:
+        off_centre = around[peaks] ** 2 @ np.arange(-_LOBE, _LOBE + 1) / (around[peaks] ** 2).sum(axis=1)
+        tones = np.column_stack([hertz[peaks] + off_centre * hertz[0], spectrum[peaks]])
+        axes.vlines(tones[:, 0], floor, tones[:, 1], color=BLUE)
+        axes.plot(*tones.T, "o", color=BLUE, markersize=4)
+        axes.set(xlim=(tones[0, 0] / 2, min(2 * tones[-1, 0], 1.1 * hertz[-1])), ylim=(floor, 5 * spectrum.max()))
+        for tone in tones[np.argsort(-tones[:, 1])[:4]]:
+            name_at(axes, f"{tone[0]:.3g} Hz: {written(tone[1], 'N')}", tone, (ABOVE, RIGHT), BLUE, clearance=2)
+    axes.set(xlabel="Frequency (Hz)", ylabel="Zero to peak (N)")
+    logarithmic(axes, "xy")
 
 
 def orbits(dataset: xr.Dataset, paths: Array, caption: str) -> Plot:

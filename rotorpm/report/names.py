@@ -15,7 +15,7 @@ from rotorpm.report.lettering import size_of
 Side = tuple[float, float]
 ABOVE, BELOW, LEFT, RIGHT, ON = (0, 1), (0, -1), (-1, 0), (1, 0), (0, 0)
 LEADER = 16.0  # from a panel to the column of names beside it
-_DISTANCES = (2.5, 14.0, 26.0, 38.0, 50.0)  # past the first, a line leads to the name
+_DISTANCES = (2.5, 15.5, 28.5, 41.5, 54.5)  # past the first, a line leads to the name
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,7 @@ class Name:
     label: Annotation
     anchors: Array
     sides: Sequence[Side]
+    clearance: float
 
 
 def place(axes: Axes, names: Sequence[Name], renderer: RendererBase) -> None:
@@ -40,7 +41,7 @@ def place(axes: Axes, names: Sequence[Name], renderer: RendererBase) -> None:
             np.array, zip(*product(_DISTANCES, range(len(points)), name.sides), strict=True)
         )
         # Only the way up or down grows with the distance, unless the name stands level with its point.
-        apart = np.where(sides[:, 1:] != 0, [0.0, 1.0], [1.0, 0.0]) * distances[:, None]
+        apart = np.where(sides[:, 1:] != 0, [0.0, 1.0], [1.0, 0.0]) * (distances[:, None] + name.clearance)
         centres = points[anchors] + sides * (half + apart)
         centres[:, 0] = centres[:, 0].clip(frame[0] + half[0], frame[2] - half[0])
         boxes = np.hstack([centres - half, centres + half])
@@ -49,7 +50,7 @@ def place(axes: Axes, names: Sequence[Name], renderer: RendererBase) -> None:
         if is_free.any():
             free = np.flatnonzero(is_free)
             hides = _overlap(boxes[free], np.hstack([curves, curves]))
-            best = free[np.argmin(distances[free] + 20 * hides)]
+            best = free[np.argmin(distances[free] + 27 * hides)]
             label.xy, label.xyann = tuple(name.anchors[anchors[best]]), centres[best] - points[anchors[best]]
             if label.arrow_patch:
                 label.arrow_patch.set_visible(distances[best] > _DISTANCES[0])

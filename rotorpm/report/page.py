@@ -1,9 +1,11 @@
 """The report: one HTML file that needs no network."""
 
 import base64
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import jinja2
@@ -14,10 +16,13 @@ from rotorpm.report import (
     alignment,
     as_built,
     bearing,
+    checks,
     isolation,
+    limits,
     machine,
     measured,
     motion,
+    ship,
     speed,
     structures,
     studies,
@@ -26,12 +31,16 @@ from rotorpm.report import (
     underwater,
     vibration,
 )
-from rotorpm.report.blocks import Block, Listing, Plot, Table
-from rotorpm.report.headlines import check_rows, criteria_rows, headlines, status_of, title_of
+from rotorpm.report.blocks import Block, Folded, Listing, Plot, Table, folded, unfolded
+from rotorpm.report.headlines import headlines, status_of, title_of
 from rotorpm.report.hull import fits
+from rotorpm.report.limits import Limit
 from rotorpm.report.style import styled
 
 _STUDIES = ("sweep", "optimize", "tolerance", "fit")
+_NUMBER = re.compile(r"[−±]? ?\d[\d,.e+−]*( \S+){0,3}|–|no bound|50 % or more")
+_FIRST_SCREEN = 22  # lines of checks, failures and warnings that leave room for the picture
+_LINE = 135  # letters
 SECTIONS: dict[str, tuple[str, Callable[[xr.Dataset], Iterable[Block]]]] = {
     "capacity": ("Load capacity", bearing.capacity),
     "force": ("Force against displacement", bearing.force),
@@ -80,17 +89,26 @@ class Exhibits:
     equations: dict[str, str] = field(default_factory=dict)
     inputs: list[tuple[str, str]] = field(default_factory=list)
     tables: list[xr.Dataset] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
 
 
 class Section(NamedTuple):
     title: str
-    blocks: Iterable[Block]
-    folded: bool = False  # until the reader opens it
+    blocks: Sequence[Block]
 
 
-def blocks_of(dataset: xr.Dataset) -> list[Block]:
+def blocks_of(dataset: xr.Dataset, name: str = "", bounds: Sequence[Limit] = ()) -> list[Block]:
+    """`name` is the analysis's, by which a criterion may name one of its figures."""
     with styled():
-        return [*SECTIONS[dataset.attrs["analysis"]][1](dataset), *torsion.members(dataset), *fits(dataset)]
+        own = SECTIONS[dataset.attrs["analysis"]][1](dataset)
+        return _with_limits([*own, *torsion.members(dataset), *fits(dataset)], bounds, name)
+
+
+def _with_limits(blocks: list[Block], bounds: Sequence[Limit], analysis: str = "") -> list[Block]:
+    for block in unfolded(blocks):
+        if isinstance(block, Plot):
+            limits.draw(block.gauges, bounds, analysis)
+    return blocks
 
 
 def render(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> str:
@@ -98,47 +116,83 @@ def render(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: E
         template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
             files("rotorpm.report").joinpath("page.html").read_text(encoding="utf-8")
         )
-        sections = [section._replace(blocks=list(section.blocks)) for section in _sections(datasets, exhibits)]
-        layout = exhibits.layout
-        has_picture = layout is not None and layout.sizes["link"] + layout.sizes["section"] > 0
+        rows = checks.by_check(summary)
+        first_remarks, later_remarks = _remarks(summary, _FIRST_SCREEN - len(rows))
         return template.render(
             summary=summary,
             title=title_of(summary),
             status=status_of(summary),
-            checks=check_rows(summary),
+            first_remarks=first_remarks,
+            later_remarks=later_remarks,
+            checks=rows,
+            footnote=checks.footnote(summary, rows),
+            picture=_picture(exhibits),
             headlines=headlines(summary, datasets),
-            criteria=criteria_rows(summary),
-            picture=machine.drawing(layout) if layout is not None and has_picture else None,
-            sections=sections,
+            criteria=checks.criteria_rows(summary),
+            findings=checks.every_finding(summary),
+            sections=list(_sections(datasets, exhibits)),
             source=_source,
+            numeric_columns=_numeric_columns,
             kind_of=lambda block: type(block).__name__,
         )
+
+
+def _remarks(summary: dict[str, Any], lines: int) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    """The failures and warnings that fit in so many lines, and the rest. The first always fits."""
+    remarks = [("Failure", text) for text in summary["failures"]] + [("Warning", text) for text in summary["warnings"]]
+    ends = accumulate(1 + (len(kind) + len(text)) // _LINE for kind, text in remarks)
+    count = max(sum(end <= lines for end in ends), 1)
+    return remarks[:count], remarks[count:]
+
+
+def _picture(exhibits: Exhibits) -> Plot | None:
+    """The machine, or else the bearing."""
+    if (layout := exhibits.layout) is not None:
+        return ship.drawing(layout) if layout.sizes["link"] + layout.sizes["section"] else None
+    first = exhibits.bearings[0].section if exhibits.bearings else None
+    return None if first is None else bearing.section(first)
 
 
 def _source(plot: Plot) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(plot.figure._repr_svg_().encode()).decode()
 
 
+def _numeric_columns(table: Table) -> list[int]:
+    """Which stand flush right. The first column names its rows."""
+    columns = enumerate(zip(*table.rows, strict=True))
+    return [index for index, cells in columns if index and all(_NUMBER.fullmatch(str(cell)) for cell in cells)]
+
+
 def _sections(datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> Iterator[Section]:
     """The answers first, and then what they rest on."""
     kinds = {name: dataset.attrs["analysis"] for name, dataset in datasets.items()}
+    working = {exhibit.section.attrs["name"]: exhibit for exhibit in exhibits.bearings[::-1] if exhibit.section}
     for name, dataset in sorted(datasets.items(), key=lambda entry: kinds[entry[0]] not in _STUDIES):
         title = SECTIONS[kinds[name]][0] + ("" if name == kinds[name] else f": {name}")
         failure = [dataset.attrs["failure"]] if "failure" in dataset.attrs else []
-        yield Section(title, [*failure, *blocks_of(dataset)])
+        own = working.get(dataset.attrs.get("bearing")) if kinds[name] == "capacity" else None
+        if own:
+            curve = bearing.force_curve(dataset, own.working_point, own.link)
+            yield Section(title, _with_limits([*failure, curve, *bearing.figures(dataset)], exhibits.limits))
+        else:
+            yield Section(title, [*failure, *blocks_of(dataset, name, exhibits.limits)])
     curves = {datasets[name].attrs.get("bearing") for name, kind in kinds.items() if kind == "capacity"}
-    for exhibit in exhibits.bearings:
+    for number, exhibit in enumerate(exhibits.bearings):
         name = exhibit.section.attrs["name"] if exhibit.section else exhibit.link
         link = f" ({exhibit.link})" if len(exhibits.bearings) > 1 and exhibit.link else ""
-        yield Section(f"The bearing: {name}{link}", _bearing(exhibit, name in curves))
+        is_pictured = exhibits.layout is None and not number
+        has_own_section = name in curves and working.get(name, exhibit) is exhibit
+        if blocks := list(_bearing(exhibit, has_own_section=has_own_section, is_pictured=is_pictured)):
+            yield Section(f"The bearing: {name}{link}", _with_limits(blocks, exhibits.limits))
     for structure in exhibits.structures:
-        yield Section(f"The structure {structure.attrs['name']}", structures.blocks(structure))
+        yield Section(f"The structure {structure.attrs['name']}", list(structures.blocks(structure)))
     if exhibits.equations and {"modes", "frequency_response"} & set(kinds.values()):
-        yield Section("Equations of motion", _equations(exhibits.equations), folded=True)
+        yield Section("Equations of motion", [Folded("The equations", list(_equations(exhibits.equations)))])
     for table in exhibits.tables:
-        yield Section(f"The table of {table.attrs['title']}", tables.understood(table))
+        yield Section(f"The table of {table.attrs['title']}", list(tables.understood(table)))
     if exhibits.inputs:
-        yield Section("The inputs, as understood", [Table(("Entry", "Value"), exhibits.inputs)], folded=True)
+        entries = Table(("Entry", "Value"), exhibits.inputs)
+        yield Section("The inputs, as understood", [Folded("Every entry", [entries])])
 
 
 def _equations(equations: dict[str, str]) -> Iterator[Block]:
@@ -152,11 +206,20 @@ def _equations(equations: dict[str, str]) -> Iterator[Block]:
     yield Listing(equations["characteristic_polynomial"])
 
 
-def _bearing(exhibit: BearingExhibit, has_own_section: bool) -> Iterator[Block]:
-    if exhibit.section is not None:
+def _bearing(exhibit: BearingExhibit, *, has_own_section: bool, is_pictured: bool) -> Iterator[Block]:
+    if exhibit.section is not None and not is_pictured:
         yield bearing.section(exhibit.section)
-    if exhibit.curve is not None and (not has_own_section or exhibit.working_point is not None):
-        yield from bearing.capacity(exhibit.curve, exhibit.working_point)
+    if exhibit.curve is not None and not has_own_section:
+        yield bearing.force_curve(exhibit.curve, exhibit.working_point, exhibit.link)
+        yield from bearing.figures(exhibit.curve)
+    yield from folded("The map of its forces", _map(exhibit))
+    if exhibit.ripple is not None:
+        yield from folded("The ripple of its sectors", as_built.ripple(exhibit.ripple))
+    if exhibit.retention is not None:
+        yield from folded("Holding the rings together", as_built.retention(exhibit.retention))
+
+
+def _map(exhibit: BearingExhibit) -> Iterator[Block]:
     if exhibit.slices is not None:
         yield bearing.map_slices(exhibit.slices)
     attributes = exhibit.map_attributes
@@ -167,7 +230,3 @@ def _bearing(exhibit: BearingExhibit, has_own_section: bool) -> Iterator[Block]:
             f"Between the nodes of its map, look-ups were measured to be within {attributes['lookup_force_error']:.1e} "
             f"of the peak force and {attributes['lookup_stiffness_error']:.1e} of the centred stiffness."
         )
-    if exhibit.ripple is not None:
-        yield from as_built.ripple(exhibit.ripple)
-    if exhibit.retention is not None:
-        yield from as_built.retention(exhibit.retention)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from rotorpm.report.blocks import Block, Facts, Plot
+from rotorpm.report.blocks import Block, Facts, Plot, folded
 from rotorpm.report.numbers import written
-from rotorpm.report.style import BLUE, GREY, panels, short
+from rotorpm.report.style import BLUE, GREY, name_at, panels, short
 
 _MOST_NAMED = 24
 
@@ -32,7 +32,7 @@ def blocks(structure: xr.Dataset) -> Iterator[Block]:
         ("Valid up to", written(structure.valid_to.item(), "Hz")),
     ]
     yield Facts(rows)
-    yield _views(structure)
+    yield from folded("Where its points stand", [_views(structure)])
 
 
 def _views(structure: xr.Dataset) -> Plot:
@@ -49,6 +49,5 @@ def _views(structure: xr.Dataset) -> Plot:
         axes.margins(0.15)
     _, apart = np.unique(places[:, [2, 0]].round(2), axis=0, return_index=True)
     for point in apart[:_MOST_NAMED]:
-        name = short(str(structure.point.values[point]), 14)
-        views[0].annotate(name, places[point, [2, 0]], (0, 4), textcoords="offset points", ha="center", fontsize=7)
+        name_at(views[0], short(str(structure.point.values[point]), 20), places[point, [2, 0]], clearance=2)
     return Plot(figure, "Its points from above and from the side, with a cross at its centre of mass.")

@@ -1,13 +1,15 @@
 """Sweeps, optimizations and tolerance studies."""
 
+import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from rotorpm.report.blocks import Block, Plot, Table, table
+from rotorpm.report.blocks import Block, Plot, Table, folded, table
+from rotorpm.report.limits import Gauge
 from rotorpm.report.numbers import scale_for, scaled, units_of, written
 from rotorpm.report.style import BLUE, GREY, ORANGE, RED, Picture, logarithmic, panels, short, side_legend, top_legend
 
@@ -49,7 +51,7 @@ _SUFFIXES = (
     "_T",
     ".value",
 )
-_MOST_ROWS = 40
+_MOST_ROWS, _FEW_ROWS = 40, 14
 
 
 def _title(name: Any, limit: int = 34) -> str:
@@ -81,15 +83,21 @@ def _chief(dataset: xr.Dataset, dims: tuple[Any, ...], most: int = 6) -> list[xr
 def _shown(values: xr.DataArray, limit: int = 34) -> tuple[Any, str]:
     if values.dtype.kind != "f":
         return [short(value, 14) for value in values.values], _title(values.name, limit)
-    units = units_of(values)
-    factor, shift, unit = {"%": (100, 0, "%"), "rad/s": (30 / np.pi, 0, "rpm"), "K": (1, -273.15, "°C")}.get(
-        units, (None, 0, "")
-    )
-    return (
-        scaled(values, units, _title(values.name, limit))
-        if factor is None
-        else (values.values * factor + shift, f"{_title(values.name, limit)} ({unit})")
-    )
+    factor, shift, unit = _scale(values)
+    return values.values * factor + shift, f"{_title(values.name, limit)} ({unit or '–'})"
+
+
+def _scale(values: xr.DataArray) -> tuple[float, float, str]:
+    """The factor and the shift from SI to the unit that is shown."""
+    units = units_of(values).replace("*", " ")
+    factor, unit = scale_for(values, units)
+    return {"%": (100, 0, "%"), "rad/s": (30 / np.pi, 0, "rpm"), "K": (1, -273.15, "°C")}.get(units, (factor, 0, unit))
+
+
+def _gauge(axes: Axes, values: xr.DataArray, along: Literal["x", "y"] = "y") -> Gauge:
+    factor, shift, _ = _scale(values)
+    name = str(values.name).removeprefix("criteria.").removesuffix(".value").removesuffix(" (max)")
+    return Gauge(axes, [name], lambda limit: limit * factor + shift, along)
 
 
 def _grid(count: int) -> tuple[Picture, list[Axes]]:
@@ -117,12 +125,13 @@ def _listing(dataset: xr.Dataset, columns: list[xr.DataArray], chosen: Any, capt
         for column in columns
     ]
     cells = [
-        [written(value, units_of(column)) for value in values] for column, values in zip(columns, flat, strict=True)
+        [written(value, units_of(column).replace("*", " ")) for value in values]
+        for column, values in zip(columns, flat, strict=True)
     ]
     if len(chosen) > _MOST_ROWS:
         caption += f" The first {_MOST_ROWS} of {len(chosen):,}; the CSV has all."
     return Table(
-        [_title(column.name, 60).replace("_", " ").replace(".", " ") for column in columns],
+        ["holds" if column.name == "ok" else re.sub("[_.]", " ", _title(column.name, 60)) for column in columns],
         list(zip(*cells, strict=True)),
         caption,
     )
@@ -130,9 +139,8 @@ def _listing(dataset: xr.Dataset, columns: list[xr.DataArray], chosen: Any, capt
 
 def _failures(dataset: xr.Dataset) -> Iterator[Block]:
     if len(failed := np.flatnonzero(~dataset.ok.values.ravel())):
-        yield _listing(
-            dataset, [*_inputs(dataset, dataset.ok.dims)[:4], dataset.reason], failed, "The cases that fail."
-        )
+        cases = _listing(dataset, [*_inputs(dataset, dataset.ok.dims)[:4], dataset.reason], failed, "")
+        yield from folded("The cases that fail, and why", [cases])
 
 
 def sweep(dataset: xr.Dataset) -> Iterator[Block]:
@@ -146,7 +154,8 @@ def sweep(dataset: xr.Dataset) -> Iterator[Block]:
     for name in map(str, dataset.data_vars):
         if name.endswith(".curve_y"):
             yield _curves(dataset, name.removesuffix(".curve_y"), inputs)
-    yield _listing(dataset, [*inputs[:4], *figures], np.arange(dataset.ok.size), "The cases.")
+    cases = _listing(dataset, [*inputs[:4], *figures, dataset.ok], np.arange(dataset.ok.size), "The cases.")
+    yield from [cases] if dataset.ok.size <= _FEW_ROWS else folded("Each case", [cases])
     yield from _failures(dataset)
 
 
@@ -166,6 +175,8 @@ def _over_the_sweep(
             label = _label(dataset.isel(family), [swept for swept in inputs if swept.dims != x.dims])
             curve = values.copy(data=heights).isel(family).values[order]
             axes.plot(np.array(places)[order], curve, "o-" if len(x) <= 40 else "-", markersize=4, label=label or None)
+            if (fails := ~dataset.ok.isel(family).values[order]).any():
+                axes.plot(np.array(places)[order][fails], curve[fails], "x", color=RED, zorder=3, label="fails")
         if "fit_decay" in values.attrs:
             fit = values.fit_amplitude * np.exp(-values.fit_decay * x.values[order]) * scale_for(values, "N")[0]
             axes.plot(places[order], fit, "--", color=GREY, label="exponential fit")
@@ -174,7 +185,7 @@ def _over_the_sweep(
     caption = "The chief figures that change over the sweep."
     if len(shown) < len(families):
         caption += f" {len(shown)} of its {len(families)} curves are drawn."
-    return Plot(figure, caption)
+    return Plot(figure, caption, list(map(_gauge, all_axes, figures)))
 
 
 def _fit(values: xr.DataArray, x: xr.DataArray) -> str:
@@ -182,7 +193,7 @@ def _fit(values: xr.DataArray, x: xr.DataArray) -> str:
     return (
         f"Exponential fit: {_title(values.name)} = {written(values.fit_amplitude, 'N')} × "
         f"exp({-values.fit_decay / factor:.4g} × {_title(x.name)}"
-        f"{f' / {unit}' if unit else ''}), within {values.fit_largest_deviation:.1%} of every case."
+        f"{f' / {unit}' if unit else ''}), within {written(values.fit_largest_deviation, '%')} of every case."
     )
 
 
@@ -247,7 +258,8 @@ def optimize(dataset: xr.Dataset) -> Iterator[Block]:
     axes.plot(x[winner], y[winner], "*", color=RED, markersize=13, label="chosen")
     axes.set(xlabel=x_label, ylabel=y_label)
     side_legend(axes)
-    yield Plot(figure, "Every design that was tried.")
+    gauges = [_gauge(axes, objectives[0]), *(_gauge(axes, second, "x") for second in objectives[1:2])]
+    yield Plot(figure, "Every design that was tried.", gauges)
 
 
 def tolerance(dataset: xr.Dataset) -> Iterator[Block]:
@@ -282,7 +294,9 @@ def _histograms(figures: list[xr.DataArray]) -> Plot:
         heights, label = _shown(values)
         axes.hist(heights[np.isfinite(heights)], bins=min(int(np.sqrt(len(heights))) + 4, 40))
         axes.set(xlabel=label, ylabel="Samples (–)")
-    return Plot(figure, "How the chief figures scatter.")
+        axes.margins(y=0.15)
+    gauges = [_gauge(axes, values, "x") for axes, values in zip(all_axes, figures, strict=True)]
+    return Plot(figure, "How the chief figures scatter.", gauges)
 
 
 def _variance_shares(dataset: xr.Dataset, figures: list[xr.DataArray]) -> Iterator[Plot]:

@@ -108,12 +108,13 @@ def name_at(
     sides: Sequence[names.Side] = (names.ABOVE, names.BELOW),
     colour: str = "black",
     transform: Transform | None = None,
+    clearance: float = 0.0,
 ) -> None:
-    """Beside a point, or the first of several [point, 2] that has room for it."""
+    """Beside a point, or the first of several [point, 2] that has room for it; `clearance` is its mark's, in points."""
     anchors = np.reshape(anchors, (-1, 2)).astype(float)
     halo = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.3}
     label = _annotation(axes, text, anchors[0], colour, xycoords=transform or axes.transData, ha="center", bbox=halo)
-    picture_of(axes).names[axes].append(names.Name(label, anchors, sides))
+    picture_of(axes).names[axes].append(names.Name(label, anchors, sides, clearance))
 
 
 def name_beside(axes: Axes, text: str, end: tuple[float, float], colour: str) -> None:

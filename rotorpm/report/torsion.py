@@ -1,30 +1,32 @@
 """Torque and shear stress: the torsional analysis, the barred speeds, and what each link and section carries."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from rotorpm.labelled import by_member
-from rotorpm.report.blocks import Block, Plot, Table, facts, table
+from rotorpm.report.blocks import Block, Plot, Table, facts, folded, table
 from rotorpm.report.headlines import ranges
+from rotorpm.report.limits import Gauge
 from rotorpm.report.numbers import scale_for, scaled, written
-from rotorpm.report.style import ORANGE, RED, logarithmic, panels, short, side_legend, thinned
+from rotorpm.report.style import COLOURS, ORANGE, RED, logarithmic, panels, short, side_legend, thinned
 
 _MOST_PANELS, _MOST_ORDERS, _MOST_ROWS = 4, 6, 40
 _NIL = {"Pa": 1.0, "m": 1e-9, "1": 1e-9}
 
 
 def torsion(dataset: xr.Dataset) -> Iterator[Block]:
-    yield facts(dataset)
+    yield facts(dataset, "highest_barred")
     if "alternating_torque" not in dataset:
         return
     yield from barred(dataset)
     yield from over_speed(dataset)
     yield from _critical_speeds(dataset)
     if dataset.sizes["mode"]:
-        yield _mode_shapes(dataset)
+        yield from folded("The shapes of the modes", [_mode_shapes(dataset)])
 
 
 def over_speed(dataset: xr.Dataset) -> Iterator[Block]:
@@ -32,14 +34,14 @@ def over_speed(dataset: xr.Dataset) -> Iterator[Block]:
         return
     dataset = dataset.dropna("speed", how="all", subset=["alternating_torque"])
     if chosen := _most_loaded(dataset):
-        figure, all_axes = panels(len(chosen), 1, 0.5 + 2.5 * len(chosen), sharex=True)
-        for axes, member in zip(all_axes, chosen, strict=True):
-            _over_speed(axes, dataset.isel(member=member))
+        figure, all_axes = panels(len(chosen), 1, 0.5 + 2.2 * len(chosen), sharex=True)
+        gauges = [_over_speed(axes, dataset.isel(member=member)) for axes, member in zip(all_axes, chosen, strict=True)]
         all_axes[-1].set_xlabel("Shaft speed (rpm)")
         yield Plot(
             figure,
             "The alternating stress or torque in the most loaded links and sections. An order is named by its load, "
-            "and counted on its own shaft. Any limits are those of the machine file, and no class approval.",
+            "and counted on its own shaft. Any limits are your own, and no class approval.",
+            gauges,
         )
 
 
@@ -61,34 +63,48 @@ def shade_barred(axes: Axes, dataset: xr.Dataset) -> None:
 
 
 def _most_loaded(dataset: xr.Dataset) -> list[int]:
-    """The members that come nearest to their limits, and then by their stress and their torque."""
+    """The members that come nearest to their limits, and then by their stress and their torque; one of a shaft."""
     torque = dataset.alternating_torque
     shares = (torque / dataset.get("continuous_torque_limit", np.nan)).fillna(0).values.max(axis=0)
     stress = dataset.alternating_shear_stress.fillna(0).values.max(axis=0)
     order = np.lexsort((-torque.values.max(axis=0), -stress, -shares))
-    chosen = [int(member) for member in order if torque.values[:, member].max() > 1e-6]
-    return chosen[: min(max(int((shares > 0).sum()), 2), _MOST_PANELS)]
+    by_part: dict[str, int] = {}
+    for member in order[torque.values.max(axis=0)[order] > 1e-6].tolist():
+        by_part.setdefault(str(dataset.member.values[member]).rsplit(" section ", 1)[0], member)
+    chosen = list(by_part.values())
+    return chosen[: min(max(int((shares[chosen] > 0).sum()), 2), _MOST_PANELS)]
 
 
-def _over_speed(axes: Axes, member: xr.Dataset) -> None:
+def _over_speed(axes: Axes, member: xr.Dataset) -> Gauge:
     has_stress = bool(member.alternating_shear_stress.notnull().all())
     name, limit, units = ("shear_stress", "stress", "Pa") if has_stress else ("torque", "torque", "N m")
     total = member[f"alternating_{name}"].values
     by_order = member[f"{name}_by_order"].values if f"{name}_by_order" in member else np.zeros((1, 0))
-    factor, unit = scale_for(total, units)
+    allowed = member.get(f"continuous_{limit}_limit", np.nan * member.speed).fillna(0).values.max()
+    factor, unit = scale_for([*total, allowed], units)
     axes.plot(member.speed, factor * total, color="black", label="all orders", zorder=3)
     for order in np.argsort(-by_order.max(axis=0))[:_MOST_ORDERS]:
-        label = short(member.order_load.values[order])
-        axes.plot(member.speed, factor * by_order[:, order], color=f"C{order}", linewidth=0.9, label=label)
+        if by_order[:, order].max() > 1e-3 * np.nanmax(total, where=np.isfinite(total), initial=0):
+            look: dict[str, Any] = {
+                "color": f"C{order}",
+                "linestyle": "--" if order // len(COLOURS) % 2 else "-",
+                "linewidth": 0.9,
+            }
+            axes.plot(member.speed, factor * by_order[:, order], label=short(member.order_load.values[order]), **look)
     for kind, colour, style in (("continuous", ORANGE, "--"), ("passing", RED, "-.")):
         if (key := f"{kind}_{limit}_limit") in member and member[key].notnull().all():
             axes.plot(member.speed, factor * member[key], style, color=colour, linewidth=1.8, label=f"{kind} limit")
     if "running_speed" in member and member.speed[0] <= member.running_speed <= member.speed[-1]:
         axes.axvline(float(member.running_speed), color="black", linestyle=":", label="running speed")
     shade_barred(axes, member)
-    axes.set_ylim(bottom=0)
-    axes.set(title=short(member.member.item(), 60), ylabel=f"{name.replace('_', ' ').capitalize()} ({unit})")
+    if 0 < total.max() < 0.15 * allowed:  # or the curves would lie flat under their limits
+        logarithmic(axes, "y")
+        axes.set_ylim(bottom=factor * total.max() / 100)
+    else:
+        axes.set_ylim(bottom=0)
+    axes.set(title=short(member.member.item(), 60), ylabel=f"{limit.capitalize()}, zero to peak ({unit})")
     side_legend(axes)
+    return Gauge(axes, [f"alternating_{name}", f".max_alternating_{name}_{units.replace(' ', '_')}"], factor)
 
 
 def _critical_speeds(dataset: xr.Dataset) -> Iterator[Block]:
@@ -98,7 +114,7 @@ def _critical_speeds(dataset: xr.Dataset) -> Iterator[Block]:
     ranked = dataset.isel(critical=np.argsort(dataset.critical_rank.values)[:_MOST_ROWS])
     keys = "rank", "speed", "load", "frequency", "damping_ratio", "torque", "shear_stress", "barred"
     columns = {key: ranked[f"critical_{key}"] for key in keys if f"critical_{key}" in ranked}
-    yield table("Torsional critical speeds, the strongest first. The amplitudes are those of that order.", **columns)
+    yield table("Torsional critical speeds, the strongest first, with what that order causes, zero to peak.", **columns)
 
 
 def _mode_shapes(dataset: xr.Dataset) -> Plot:
@@ -125,10 +141,16 @@ def members(dataset: xr.Dataset) -> Iterator[Block]:
     rows = np.flatnonzero(np.any([loaded[name].values for name in columns], axis=0))
     shares = np.max([(values / values.max()).fillna(0).values[rows] for values in columns.values()], axis=0)
     shown = np.sort(rows[np.argsort(-shares, kind="stable")[:_MOST_ROWS]])
-    caption = "The torque and the bending moment in the links and in the sections of the shafts, each at its largest."
+    columns = {name: values[shown] for name, values in columns.items()}
+    caption = "Each at its largest."
+    if any("alternating" in name for name in columns):
+        caption += " Alternating values are zero to peak."
+    if any("transfer" in name for name in columns):
+        caption += " They are for a unit load, so that a moment for a force is a length."
     if len(shown) < len(rows):
         caption += f" These are the {len(shown)} most loaded; the summary has all {len(rows)}."
-    yield table(caption, member=dataset.member[shown], **{name: values[shown] for name, values in columns.items()})
+    listed = table(caption, member=dataset.member[shown], **columns)
+    yield from folded("The torque and the bending moment in each link and section", [listed])
 
 
 def transfer(dataset: xr.Dataset) -> Iterator[Block]:
@@ -151,13 +173,20 @@ def traces(dataset: xr.Dataset) -> Iterator[Block]:
     if "torque" not in dataset or "member" not in dataset.torque.dims:
         return
     swings = np.ptp(dataset.torque.values, axis=0)
-    chosen = [member for member in np.argsort(-swings)[:3] if swings[member] > 1e-6]
+    chosen: list[int] = []
+    for member in np.argsort(-swings)[:20]:  # along a line, neighbours carry the same
+        sizes = abs(dataset.torque.values[:, [member, *chosen]])
+        is_new = (abs(sizes[:, 1:] - sizes[:, :1]).max(axis=0) > 0.03 * swings[member]).all()
+        if is_new and swings[member] > max(1e-6, 0.01 * swings.max()) and len(chosen) < 3:
+            chosen.append(member)
     if not chosen:
         return
-    figure, (axes,) = panels(height=2.8)
+    figure, (axes,) = panels(height=2.2)
     torque, label = scaled(dataset.torque.values[:, chosen], "N m", "Torque")
     for trace, member in zip(torque.T, chosen, strict=True):
         axes.plot(*thinned(dataset.time.values, trace), linewidth=0.8, label=short(dataset.member.values[member]))
     axes.set(xlabel="Time (s)", ylabel=label)
     side_legend(axes)
-    yield Plot(figure, "The torque in the links and sections in which it changes most.")
+    yield Plot(
+        figure, "The torque in the links and sections in which it changes most, without those that carry the same."
+    )

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import xarray as xr
 from matplotlib.axes import Axes
 
-from rotorpm.report.blocks import Block, Plot, Table, table
-from rotorpm.report.isolation import by_machine
+from rotorpm.report.blocks import Block, Plot, Table, folded, table
+from rotorpm.report.isolation import by_machine, spectra
+from rotorpm.report.limits import Gauge
 from rotorpm.report.numbers import written
-from rotorpm.report.style import RED, logarithmic, panels, short, side_legend
+from rotorpm.report.style import GREY, RED, logarithmic, panels, short, side_legend
 
 _UNIT = "dB re 1 µPa at 1 m"
 _DASHES = ("--", "-.", ":")
@@ -27,7 +28,8 @@ def underwater_noise(dataset: xr.Dataset) -> Iterator[Block]:
     if dataset.sizes["seating"] > 1:
         ranked = dataset.source_level_by_seating.dropna("seating")
         ranked = ranked.sortby(-ranked)
-        yield table("The source level that each seating would give alone.", seating=ranked.seating, source_level=ranked)
+        alone = table(seating=ranked.seating, source_level=ranked)
+        yield from folded("The source level that each seating would give alone", [alone])
 
 
 def _overall(dataset: xr.Dataset) -> Table:
@@ -45,23 +47,19 @@ def _overall(dataset: xr.Dataset) -> Table:
 
 
 def _spectra(dataset: xr.Dataset) -> Plot:
-    figure, (narrow, bands) = panels(2, 1, 5.4, sharex=True)
-    for index in range(dataset.sizes["machine"]):
-        narrow.plot(dataset.tone, dataset.source_tone_levels[index], "D", color=f"C{index}", markersize=5)
-        if "line" in dataset.dims:
-            narrow.plot(dataset.line, dataset.source_spectrum_levels[index], color=f"C{index}", linewidth=1)
+    figure, (narrow, bands) = panels(2, 1, 4.6, sharex=True)
     if "limit" in dataset.dims:
         _limits(narrow, dataset.limit_spectrum_level)
         _limits(bands, dataset.limit_band_level)
         side_legend(narrow)
-    by_machine(bands, dataset.band, dataset.source_band_levels, "One-third octave (dB)", "o-")
+    spectra(narrow, bands, dataset, "source", "One-third octave (dB)")
     narrow.set_ylabel("Narrow band (dB)")
     bands.set_xlabel("Frequency (Hz)")
     logarithmic(bands, "x")
     return Plot(
         figure,
-        f"The source level at the working point, in {_UNIT}. Above, tones as diamonds and broadband in 1 Hz as lines; "
-        "below, both summed into bands, with a limit per hertz raised by the width of each band.",
+        f"The rms source level at the working point, in {_UNIT}. Above, tones as diamonds and broadband in 1 Hz as "
+        "lines; below, both summed into bands, with a limit per hertz raised by the width of each band.",
     )
 
 
@@ -75,8 +73,11 @@ def _limits(axes: Axes, curves: xr.DataArray) -> None:
 def _over_speed(dataset: xr.Dataset) -> Plot:
     figure, all_axes = panels(2 if "limit" in dataset.dims else 1, 1, 4.8, sharex=True)
     by_machine(all_axes[0], dataset.speed, dataset.source_level_by_speed, "Source level (dB)")
+    gauges = [Gauge(all_axes[0], [".max_source_level_db"])]
     if "limit" in dataset.dims:
-        all_axes[1].axhline(0, color=RED, linestyle="--", label="limit")
+        all_axes[1].axhline(0, color=GREY, linewidth=0.8)
+        gauges.append(Gauge(all_axes[1], ["underwater_margin", ".least_margin_db"]))
         by_machine(all_axes[1], dataset.speed, dataset.margin_by_speed.min("limit"), "Least margin (dB)")
     all_axes[-1].set_xlabel("Shaft speed (rpm)")
-    return Plot(figure, f"The overall source level over the range of speed, in {_UNIT}.")
+    caption = f"The overall rms source level over the range of speed, in {_UNIT}."
+    return Plot(figure, caption, gauges)

@@ -1,17 +1,33 @@
 """Modes and frequency response."""
 
+import textwrap
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from rotorpm.report.blocks import Block, Plot, facts, table
-from rotorpm.report.numbers import scale_for, scaled, written
-from rotorpm.report.style import BLUE, GREEN, GREY, ORANGE, RED, logarithmic, panels, short, side_legend, top_legend
+from rotorpm.report.blocks import Block, Plot, facts, folded, table
+from rotorpm.report.limits import Gauge
+from rotorpm.report.names import ON
+from rotorpm.report.numbers import scale_for, written
+from rotorpm.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    logarithmic,
+    name_at,
+    panels,
+    short,
+    side_legend,
+    top_legend,
+)
 from rotorpm.report.torsion import transfer
 
 _MOST_SHAPES = 12
+_MOTIONS = {"x": "sway", "y": "heave", "z": "surge", "rx": "pitch", "ry": "yaw", "rz": "roll"}
 
 
 def modes(dataset: xr.Dataset) -> Iterator[Block]:
@@ -26,10 +42,10 @@ def modes(dataset: xr.Dataset) -> Iterator[Block]:
         **growth,
         what_moves=dataset.label,
     )
-    if (dataset.frequency > 0).any():
-        yield _shapes(dataset.isel(mode=np.flatnonzero(dataset.frequency.values > 0)[:_MOST_SHAPES]))
-    if dataset.sizes.get("thrust", 0) > 1:
+    if dataset.sizes.get("thrust", 0) > 1 and dataset.frequency_by_thrust.values.min(axis=0).any():
         yield _against_thrust(dataset)
+    if len(moving := np.flatnonzero(dataset.frequency.values > 0)):
+        yield from folded("The shapes of the modes", [_shapes(dataset.isel(mode=moving[:_MOST_SHAPES]))])
 
 
 def _shapes(dataset: xr.Dataset) -> Plot:
@@ -67,6 +83,7 @@ def _shapes(dataset: xr.Dataset) -> Plot:
 
 def _bars(axes: Axes, mode: xr.Dataset) -> None:
     shape, places = mode["shape"].values, np.arange(mode.sizes["node"])
+    shape = shape / max(abs(shape).max(), 1)  # a turn in radians may be the largest
     moving = np.flatnonzero(abs(shape).max(axis=0) > 1e-3)
     for slot, freedom in enumerate(moving):
         name = str(mode.freedom.values[freedom])
@@ -75,7 +92,7 @@ def _bars(axes: Axes, mode: xr.Dataset) -> None:
             shape[:, freedom],
             0.7 / len(moving),
             color=f"C{(freedom - 2) % 6}",
-            label=name,
+            label=_MOTIONS[name],
         )
     axes.set_yticks(places, [short(name, 18) for name in mode.node_part.values])
     axes.set(xlim=(-1.1, 1.1), ylim=(len(places) - 0.5, -0.5))
@@ -88,43 +105,57 @@ def _lines(axes: Axes, mode: xr.Dataset) -> None:
     peak = np.angle(shape[abs(shape).argmax(axis=0), np.arange(6)])
     shape = (shape * np.exp(-1j * ((peak + np.pi / 2) % np.pi - np.pi / 2))).real
     shape /= max(abs(shape[:, [0, 1, 2, 5]]).max(), 1e-12)
+    z, of_parts = mode.node_z.values, [mode.node_part.values == part for part in dict.fromkeys(mode.node_part.values)]
     for freedom, colour, style, label in (
         (1, BLUE, "-", "vertical"),
         (0, ORANGE, "--", "sideways"),
         (2, GREEN, "-", "axial"),
         (5, RED, ":", "twist"),
     ):
-        for part in dict.fromkeys(mode.node_part.values):
-            mine = mode.node_part.values == part
-            if abs(shape[mine, freedom]).max() > 0.02:
-                axes.plot(
-                    mode.node_z[mine],
-                    shape[mine, freedom],
-                    style if mine.sum() > 1 else "o",
-                    color=colour,
-                    label=label,
-                )
+        moving = [mine for mine in of_parts if abs(shape[mine, freedom]).max() > 0.02]
+        if moving:
+            axes.plot([], [], style, color=colour, label=label)
+        for mine in (mine for mine in moving if mine.sum() > 1):
+            axes.plot(z[mine], shape[mine, freedom], style, color=colour)
+        if points := [mine.argmax() for mine in moving if mine.sum() == 1]:
+            axes.plot(z[points], shape[points, freedom], "o", color=colour, markersize=4)
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set_ylim(-1.15, 1.15)
 
 
+def mode_name(number: int, label: str) -> str:
+    return f"{number}: {short(label.removeprefix('axial: '), 60)}"
+
+
 def _against_thrust(dataset: xr.Dataset) -> Plot:
+    """The lines are in order of frequency at each thrust, as the modes are at the working point."""
     grows = bool(dataset.growth_by_thrust.any())
-    figure, all_axes = panels(1, 1 + grows, 3.0)
-    (*thrust, working), label = scaled(np.append(dataset.thrust, dataset.working_thrust), "N", "Thrust")
-    frequency = dataset.frequency_by_thrust.values
-    frequency = frequency[:, frequency.min(axis=0) > 0]
-    changes = np.flatnonzero(np.ptp(frequency, axis=0) > 0.01 * frequency.max(axis=0))
-    all_axes[0].plot(thrust, frequency[:, : changes.max(initial=0) + 1], ".-", markersize=3)
+    figure, all_axes = panels(1 + grows, 1, 3.2 + 1.4 * grows, sharex=True, height_ratios=[2, 1][: 1 + grows])
+    factor, unit = scale_for(np.append(dataset.thrust, dataset.working_thrust), "N")
+    thrust, working = factor * dataset.thrust.values, factor * float(dataset.working_thrust)
+    frequency = dataset.frequency_by_thrust.values[:, : dataset.sizes["mode"]]
+    lines = np.flatnonzero(frequency.min(axis=0) > 0)
+    changes = np.flatnonzero(np.ptp(frequency, axis=0)[lines] > 0.01 * frequency.max(axis=0)[lines])
+    near = np.clip(working + np.ptp(thrust) * np.array([-1, 1, -2, 2, -3, 3, -4, 4]) / 35, thrust[0], thrust[-1])
+    for number, mode in enumerate(lines[: changes.max(initial=0) + 1]):
+        name = mode_name(mode + 1, dataset.label.values[mode])
+        all_axes[0].plot(thrust, frequency[:, mode], color=f"C{number}", label=textwrap.fill(name, 36))
+        on_it = np.column_stack([near, np.interp(near, thrust, frequency[:, mode])])
+        name_at(all_axes[0], str(mode + 1), on_it, [ON], f"C{number}")
     all_axes[0].set(ylabel="Natural frequency (Hz)", ylim=(0, None))
     if grows:
         all_axes[1].plot(thrust, dataset.growth_by_thrust, ".-", color=RED)
         all_axes[1].set_ylabel("Growth rate (1/s)")
     for axes in all_axes:
-        axes.axvline(working, color=RED, linestyle=":", label="working point")
-        axes.set_xlabel(label)
-    all_axes[0].legend(loc="lower left")
-    return Plot(figure, "Thrust changes the bearing's stiffness, and with it these natural frequencies.")
+        axes.axvline(working, color="black", linestyle=":", label="working point")
+    all_axes[-1].set_xlabel(f"Thrust ({unit})")
+    side_legend(all_axes[0])
+    return Plot(
+        figure,
+        "Thrust changes the bearing's stiffness, and with it these natural frequencies. A line is named for its mode "
+        "at the working point; where two lines meet they trade modes, and where a stop is reached they jump.",
+        [Gauge(all_axes[0], ["thrust"], factor, "x")],
+    )
 
 
 def frequency_response(dataset: xr.Dataset) -> Iterator[Block]:
@@ -146,7 +177,7 @@ def frequency_response(dataset: xr.Dataset) -> Iterator[Block]:
     lines = [line for line in dataset.excitation.values if hertz[0] <= line <= hertz[-1]]
     for axes in all_axes:
         for number, line in enumerate(lines):
-            axes.axvline(line, color=RED, linestyle=":", label=None if number else "frequencies of the loads")
+            axes.axvline(line, color="black", linestyle=":", label=None if number else "frequencies of the loads")
         logarithmic(axes, "xy")
     if lines:
         all_axes[0].legend(loc="lower left")
@@ -154,6 +185,7 @@ def frequency_response(dataset: xr.Dataset) -> Iterator[Block]:
     yield Plot(
         figure,
         f"The response to {where}. Transmissibility is the share that reaches the hull: below 1 the machine isolates.",
+        [Gauge(all_axes[0], [".peak_transmissibility"])] if reaches_hull else [],
     )
     yield from transfer(dataset)
 
@@ -183,10 +215,13 @@ def nonlinear_response(dataset: xr.Dataset) -> Iterator[Block]:
     for name, colour, title in (("jump_up", GREEN, "jump, sweeping up"), ("jump_down", ORANGE, "jump, sweeping down")):
         if name in dataset:
             axes.axvline(float(dataset[name]), color=colour, linestyle=":", label=title)
-    axes.set(xlabel="Frequency (Hz)", ylabel=f"Amplitude ({unit})", ylim=(0, 1.25 * amplitude.max() or None))
+    axes.set(
+        xlabel="Frequency (Hz)", ylabel=f"Deflection, zero to peak ({unit})", ylim=(0, 1.25 * amplitude.max() or None)
+    )
     side_legend(axes)
     yield Plot(
         figure,
         f"The vibration of {dataset.attrs['link']}. Where the curve leans over there are two steady motions, and a "
         "slow sweep jumps from one to the other.",
+        [Gauge(axes, [".peak_amplitude_m"], factor)],
     )

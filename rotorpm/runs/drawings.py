@@ -12,6 +12,7 @@ from rotorpm.magnets.field import flux_density_in_steel, flux_for_drawing
 from rotorpm.magnets.rings import Magnets
 from rotorpm.magnets.stacks import POLARIZATIONS
 from rotorpm.maps.bearing_map import BearingMap
+from rotorpm.numerics import Array
 
 
 def section(magnets: Magnets, shift: float = 0.0) -> xr.Dataset:
@@ -31,8 +32,7 @@ def section(magnets: Magnets, shift: float = 0.0) -> xr.Dataset:
         for sleeve in magnets.conductors
     ]
     bounds = np.array([ring[2] for ring in rings])
-    border = 0.9 * max(np.median(bounds[:, 1] - bounds[:, 0]), (*magnets.rotor, *magnets.stator)[0].ring_length)
-    low, high = np.maximum(bounds[:, ::2].min(axis=0) - border, [0, -np.inf]), bounds[:, 1::2].max(axis=0) + border
+    low, high = _window(bounds, np.array([ring[0] in ("stator", "rotor") for ring in rings]))
     counts = np.clip((high - low) / np.sqrt(np.prod(high - low) / 9000), 30, 300).astype(int)
     r, z = (np.linspace(*limits) for limits in zip(low, high, counts, strict=True))
     drawing = xr.Dataset(
@@ -54,6 +54,16 @@ def section(magnets: Magnets, shift: float = 0.0) -> xr.Dataset:
         sizes = flux_density_in_steel(magnets, shift)
         drawing["steel_flux_density"] = variable("steel across along", sizes, "T", "flux density in equal cells")
     return drawing
+
+
+def _window(bounds: Array, is_magnet: Array) -> tuple[Array, Array]:
+    """The least and the greatest r and z to draw. Steel far from the rings, such as a long shaft, is cut off."""
+    lows, highs = bounds[:, ::2], bounds[:, 1::2]
+    border = 0.9 * np.median((highs - lows)[is_magnet], axis=0).max()
+    low, high = lows[is_magnet].min(axis=0), highs[is_magnet].max(axis=0)
+    reach = max(3 * border, high[0] - low[0])
+    low = np.maximum(lows.min(axis=0) - border, low - reach)
+    return np.maximum(low, [0, -np.inf]), np.minimum(highs.max(axis=0) + border, high + reach)
 
 
 def map_slices(bearing: BearingMap) -> xr.Dataset:
