@@ -8,7 +8,7 @@ import xarray as xr
 
 from rotorpm.report.blocks import Block, Plot, Table, facts
 from rotorpm.report.numbers import capital, scale_for, scaled, written
-from rotorpm.report.style import GREY, ORANGE, logarithmic, panels, short, side_legend
+from rotorpm.report.style import GREY, ORANGE, logarithmic, panels, short, side_legend, thinned
 
 
 def measurement(dataset: xr.Dataset) -> Iterator[Block]:
@@ -18,12 +18,12 @@ def measurement(dataset: xr.Dataset) -> Iterator[Block]:
     per_place, place_unit = scale_for(place, place.units)
     factor, unit = scale_for(measured, measured.units)
     dots: dict[str, Any] = {"color": ORANGE, "markersize": 4 if len(place) < 200 else 1.5}
-    top.plot(
-        dataset.computed_at * per_place, dataset.curve * factor, ".-" if len(place) < 12 else "-", label="computed"
-    )
+    is_discrete = place.units == "1"
+    style = "s" if is_discrete else ".-" if dataset.sizes["computed_at"] < 12 else "-"
+    top.plot(*thinned(dataset.computed_at.values * per_place, dataset.curve.values * factor), style, label="computed")
     top.plot(place * per_place, measured * factor, "o", label="measured", **dots)
-    top.set_ylabel(f"{capital(short(dataset.computed.long_name, 30))} ({unit or '–'})")
-    if is_relative and measured.min() > 0:
+    top.set_ylabel(f"{capital(short(dataset.computed.long_name.partition(';')[0], 44))} ({unit or '–'})")
+    if measured.min() > 0 and (is_relative or measured.max() > 100 * measured.min()) and unit != "dB":
         logarithmic(top, "y")
     side_legend(top)
     residual, label = scaled(dataset.residual, measured.units, "Residual")
@@ -32,7 +32,14 @@ def measurement(dataset: xr.Dataset) -> Iterator[Block]:
     bottom.set(
         xlabel=f"{capital(place.long_name)} ({place_unit or '–'})", ylabel="Residual (%)" if is_relative else label
     )
-    yield Plot(figure, "The measurement on the computed curve. Below, measured less computed.")
+    if "name" in dataset.coords:
+        bottom.set_xticks(dataset.computed_at, [short(name, 18) for name in dataset["name"].values])
+    elif is_discrete:
+        bottom.locator_params("x", integer=bool((place % 1 == 0).all()))
+    elif place.units == "Hz" and dataset.computed_at.min() > 0:
+        logarithmic(bottom, "x")
+    curve = dataset.attrs.get("of", "the computed curve")
+    yield Plot(figure, f"The measurement on {curve}. Below, measured less computed.")
 
 
 def fit(dataset: xr.Dataset) -> Iterator[Block]:

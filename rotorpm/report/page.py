@@ -163,11 +163,23 @@ def _numeric_columns(table: Table) -> list[int]:
     return [index for index, cells in columns if index and all(_NUMBER.fullmatch(str(cell)) for cell in cells)]
 
 
+def _in_order(datasets: dict[str, xr.Dataset]) -> list[str]:
+    """A study first, and each measurement after the analysis whose curve it is on."""
+    names = sorted(datasets, key=lambda name: datasets[name].attrs["analysis"] not in _STUDIES)
+
+    def place(name: str) -> float:
+        sources = [other for other in names if datasets[name].attrs.get("of", "").startswith(f"{other}.")]
+        return names.index(sources[0]) + 0.5 if sources else names.index(name)
+
+    return sorted(names, key=place)
+
+
 def _sections(datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> Iterator[Section]:
     """The answers first, and then what they rest on."""
     kinds = {name: dataset.attrs["analysis"] for name, dataset in datasets.items()}
     working = {exhibit.section.attrs["name"]: exhibit for exhibit in exhibits.bearings[::-1] if exhibit.section}
-    for name, dataset in sorted(datasets.items(), key=lambda entry: kinds[entry[0]] not in _STUDIES):
+    for name in _in_order(datasets):
+        dataset = datasets[name]
         title = SECTIONS[kinds[name]][0] + ("" if name == kinds[name] else f": {name}")
         failure = [dataset.attrs["failure"]] if "failure" in dataset.attrs else []
         own = working.get(dataset.attrs.get("bearing")) if kinds[name] == "capacity" else None

@@ -2,17 +2,20 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from rotorpm.analyses.shared.outputs import figures
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.overrides import STUDIES
+from rotorpm.files.specs.analyses.measurements import MeasurementSpec
 from rotorpm.files.specs.scenarios import Scenario, read_scenario
 from rotorpm.progress import collecting
 from rotorpm.runs.first_run import compile_on_both_cores
 from rotorpm.runs.folder import check_before_solving
 from rotorpm.runs.outcome import Outcome, finish
 from rotorpm.runs.runner import Runner
+from rotorpm.studies import measured
 from rotorpm.studies.cases import Bench, Journal, Problem
 from rotorpm.studies.cluster import pool_for
 from rotorpm.studies.tables import Study, warn_of_taken_names
@@ -29,6 +32,7 @@ class Prepared:
     key: str
     problem: Problem
     run: Callable[[Bench], Study]
+    measurements: dict[str, MeasurementSpec] = field(default_factory=dict)  # of the study's own curves
 
 
 def prepare(document: Document) -> Prepared | None:
@@ -41,7 +45,8 @@ def prepare(document: Document) -> Prepared | None:
     if keys[0] == "sweep":
         from rotorpm.studies import sweep
 
-        return Prepared("sweep", keys[0], *sweep.prepare(document))
+        of_the_cases, measurements = measured.split(document)
+        return Prepared("sweep", keys[0], *sweep.prepare(of_the_cases), measurements)
     if keys[0] == "fit":
         from rotorpm.studies import fit
 
@@ -104,9 +109,13 @@ def _presented(
         None if study.shown is None else Runner(prepared.problem.scenario(study.shown)).solve(to_be_saved=to_be_saved)
     )
     verdict = shown.verdict if shown else Verdict()
-    verdict = replace(verdict, findings=(*study.findings, *verdict.findings), sentence=study.verdict).warned(warnings)
-    summary = verdict.as_summary() | {"analyses": shown.figures if shown else {}, prepared.kind: study.summary}
+    compared, doubts = measured.compare(document, prepared.measurements, study.dataset)
+    findings = (*study.findings, *verdict.findings, *doubts)
+    verdict = replace(verdict, findings=findings, sentence=study.verdict).warned(warnings)
+    analyses = shown.figures if shown else {name: figures(dataset) for name, dataset in compared.items()}
+    summary = verdict.as_summary() | {"analyses": analyses, prepared.kind: study.summary}
     scenario = shown.runner.scenario if shown else nominal
-    scenario = replace(scenario, understood=scenario.understood | {prepared.kind: document.data[prepared.key]})
-    datasets = {prepared.kind: study.dataset} | (shown.datasets if shown else {})
+    understood = scenario.understood | {prepared.kind: document.data[prepared.key]}
+    scenario = replace(scenario, understood=understood | {"analyses": understood["analyses"] | prepared.measurements})
+    datasets = {prepared.kind: study.dataset} | compared | (shown.datasets if shown else {})
     return finish(scenario, datasets, summary, runner=shown.runner if shown else None, extra_files=study.files)

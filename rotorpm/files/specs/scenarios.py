@@ -1,6 +1,7 @@
 """The scenario file, and telling the three kinds of file apart."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -307,17 +308,22 @@ def _bearing_for(
         return bearing, None
 
 
-def _check_analysis(
-    name: str, analysis: AnalysisSpec, machine: Machine | None, spec: ScenarioSpec, document: Document
-) -> None:
+def check_name(name: str, analyses: Iterable[str], document: Document) -> None:
     with document.blamed():
         if not _FILE_NAME.fullmatch(name) or _RESERVED.fullmatch(name.split(".")[0]):
             raise RotorpmError(
                 "an analysis names its files, so its name is letters, digits, spaces and _ . + - "
                 "only, and not a reserved word"
             )
-        if [other.casefold() for other in spec.analyses].count(name.casefold()) > 1:
+        if [other.casefold() for other in analyses].count(name.casefold()) > 1:
             raise RotorpmError("another analysis differs from this name only in case, so their files would collide")
+
+
+def _check_analysis(
+    name: str, analysis: AnalysisSpec, machine: Machine | None, spec: ScenarioSpec, document: Document
+) -> None:
+    check_name(name, spec.analyses, document)
+    with document.blamed():
         if analysis.analysis.needs_machine and machine is None:
             raise RotorpmError(f"{analysis.type} needs a machine, and this scenario's model is a bearing")
         analysis.check(machine, document)

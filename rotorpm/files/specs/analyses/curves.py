@@ -16,6 +16,7 @@ class Curve(NamedTuple):
     units: str
     along: str
     along_units: str
+    names: tuple[str, ...] = ()  # of its places, which are then numbered from 1
 
 
 def _over(axes: dict[str, str], names_by_units: dict[str, str]) -> Curves:

@@ -9,7 +9,7 @@ import xarray as xr
 from pydantic import Field, PrivateAttr, ValidationInfo
 
 from rotorpm.analyses.shared.levels import REFERENCES
-from rotorpm.errors import RotorpmError
+from rotorpm.errors import RotorpmError, unknown
 from rotorpm.files.reading import quantities as q
 from rotorpm.files.reading.document import Document
 from rotorpm.files.reading.tables import Wanted
@@ -90,7 +90,9 @@ class Measured:
         along, units = computed[computed.dims[0]], computed.attrs["units"]
         if units == "SI":  # a bearing's stiffness, whose unit goes with its freedom
             units = "N m/rad" if computed.freedom.item().startswith("r") else "N/m"
-        return self.on(Curve(str(computed.name), units, str(along.name), along.attrs["units"]))
+        return self.on(
+            Curve(str(computed.name), units, str(along.name), along.attrs["units"], along.attrs.get("names", ()))
+        )
 
     def on(self, curve: Curve) -> tuple[Array, Array, float]:
         """The places, the values and the bias, in the units of that curve."""
@@ -98,17 +100,20 @@ class Measured:
             place, per_place = _kind_of(curve.along, curve.along_units)
             value, per_value = _kind_of(curve.name, curve.units)
             places, values = (
-                self._rows(place, value) if isinstance(self.data, list) else self._table(curve, place, value)
+                self._rows(curve, place, value) if isinstance(self.data, list) else self._table(curve, place, value)
             )
             shift, bias = self._read(place, self.shift, "shift"), self._read(value, self.bias, "bias")
             self.known[curve] = (places + shift) * per_place, values * per_value, bias * per_value
         return self.known[curve]
 
-    def _rows(self, place: q.Kind, value: q.Kind) -> list[Array]:
-        rows = [
-            (self._read(place, row[0], "data", index), self._read(value, row[1], "data", index))
-            for index, row in enumerate(self.data)
-        ]
+    def _rows(self, curve: Curve, place: q.Kind, value: q.Kind) -> list[Array]:
+        rows = []
+        for index, (where, size) in enumerate(self.data):
+            if curve.names and isinstance(where, str):
+                if where not in curve.names:
+                    raise self.document.at("data", index).error(unknown(curve.along, where, curve.names))
+                where = curve.names.index(where) + 1
+            rows.append((self._read(place, where, "data", index), self._read(value, size, "data", index)))
         return list(np.array(sorted(rows)).T)
 
     def _table(self, curve: Curve, place: q.Kind, value: q.Kind) -> list[Array]:
@@ -156,12 +161,15 @@ class MeasurementSpec(AnalysisSpec):
     type: Literal["measurement"]
     of: Text
     """The name of an analysis and a variable of its result, such as `force.force`, `modes.frequency`,
-    `frequency_response.receptance` or `transient.deflection`."""
+    `frequency_response.receptance` or `transient.deflection`. In a sweep over one input, also `sweep.` and the path of
+    a figure, such as `sweep.capacity.peak_force_N`."""
     select: dict[str, Text] = Field(default_factory=dict)
-    """A label for each other dimension of that variable, such as `{link: mounts, axis: z}`, so that one is left."""
+    """A label for each other dimension of that variable, such as `{link: mounts, axis: z}`, so that one is left. Along
+    a line of several shafts, it also names the shaft: `on_shaft` in an alignment, and otherwise `node_part`."""
     data: Annotated[Any, Data()]
     """The measured values, and the places along the curve at which they were measured, in any units of the curve's
-    kinds. The rows may stand in any order, and each counts. For natural frequencies the place is the mode's number."""
+    kinds. The rows may stand in any order, and each counts. For natural frequencies the place is the mode's number.
+    For journals, links or seatings it is the name, or in a table the number, from 1 in the order of the results."""
     scale: Annotated[float, Of(q.NUMBER)] = 1.0
     """A factor on the computed curve, such as a sign or a sensor's gain."""
     shift: Annotated[str, AnyQuantity()] = "0"
@@ -184,7 +192,7 @@ class MeasurementSpec(AnalysisSpec):
         """Now if the units of its curve can be foreseen, and otherwise once that is computed."""
         self._measured = Measured(self.data, self.shift, self.bias, document)
         source, _, name = self.of.rpartition(".")
-        if curve := foreseen(analyses[source], name, self.select):
+        if source in analyses and (curve := foreseen(analyses[source], name, self.select)):
             self._measured.on(curve)
 
     @property
