@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from time import process_time
-from timeit import timeit
+from timeit import repeat
 
 import cfsem
 import magpylib
@@ -83,9 +83,9 @@ def by_magpylib(bearing: rotorpm.Bearing, pose: np.ndarray) -> np.ndarray:
     return np.reshape(magpylib.getFT(stator, rotor, pivot=rotor.position, meshing=60)[0], (-1, 3)).sum(axis=0)
 
 
-def least_in_turns(*works: Callable[[], object], rounds: int = 20) -> list[float]:
+def least_in_turns(*works: Callable[[], object], rounds: int = 10) -> list[float]:
     """The least processor time of each, taken in turns, so that a machine's changing speed falls on all alike."""
-    times = [[timeit(work, timer=process_time, number=1) for work in works] for _ in range(rounds)]
+    times = [[min(repeat(work, timer=process_time, repeat=3, number=1)) for work in works] for _ in range(rounds)]
     return np.min(times, axis=0).tolist()
 
 
@@ -107,9 +107,9 @@ def main() -> None:
             ours, peer = ours / exact.energy.size, peer / len(poses)
             title = f"Map of `{name}`, a pose" + (", with the stiffness" if stiffness else f" (error {error:.0e})")
             row(title, seconds(ours), f"cfsem, {rule}: {seconds(peer)}", peer / ours, least=10)
-        ours = best_time(lambda: bearing.force_map(*grid)) / exact.energy.size  # noqa: B023
+        ours = best_time(partial(bearing.force_map, *grid)) / exact.energy.size
         miss = abs(by_magpylib(bearing, poses[-45])[[0, 2]] - known[-45, :2]).max() / peak
-        slow = best_time(lambda: by_magpylib(bearing, poses[-45]), 1)  # noqa: B023
+        slow = best_time(partial(by_magpylib, bearing, poses[-45]), 1)
         row(
             f"Map of `{name}`, a pose",
             seconds(ours),
