@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -20,7 +21,7 @@ with_two_cores = pytest.mark.skipif(
 @pytest.fixture
 def offered(monkeypatch):
     monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
-    with second_core.offered():
+    with second_core.offered(lambda: None):
         yield
 
 
@@ -56,7 +57,7 @@ def test_a_first_run_takes_its_integrator_from_the_second_core_and_gives_the_sam
 def test_a_plain_run_loads_no_library_that_it_does_not_use(tmp_path, cruise):
     unused = {"dask", "pint", "sympy", "skfem", "scipy.stats", "scipy.signal", "openpyxl", "numba.np.linalg"}
     command(tmp_path)
-    assert command(tmp_path, f"print(sorted({unused} & sys.modules.keys()))") == "[]"
+    assert command(tmp_path, f"print(sorted({unused} & sys.modules.keys()))", NUMBA_NUM_THREADS="1") == "[]"
 
 
 def test_the_libraries_that_were_hidden_from_xarray_still_load(tmp_path):
@@ -69,6 +70,39 @@ def test_shared_work_keeps_its_order(offered, count):
     done = second_core.shared(lambda task: (task, os.getpid()), range(count))
     assert [task for task, _ in done] == list(range(count))
     assert len({process for _, process in done}) == min(count, 2)
+
+
+@with_two_cores
+def test_the_copy_that_stands_by_takes_one_piece_of_work(offered):
+    first, second = (second_core.handed_over(os.getpid)() for _ in range(2))
+    assert first != second == os.getpid()
+
+
+@with_two_cores
+def test_work_is_done_here_if_the_copy_could_not_prepare(monkeypatch):
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    with second_core.offered(lambda: 1 / 0):
+        assert second_core.handed_over(os.getpid)() == os.getpid()
+
+
+@with_two_cores
+def test_the_command_leaves_the_drawing_to_the_second_core(tmp_path):
+    assert command(tmp_path, "print('matplotlib' in sys.modules)", NUMBA_NUM_THREADS="2") == "False"
+
+
+@with_two_cores
+def test_no_copy_outlives_a_command_that_is_killed(tmp_path):
+    line = [sys.executable, "-m", "rotorpm", "run", ROOT / "scenarios/cruise.yaml", "-o", tmp_path]
+    with psutil.Popen(line, env=os.environ | {"NUMBA_NUM_THREADS": "2"}, stdout=subprocess.DEVNULL) as process:
+        while not (copies := process.children()):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.kill()
+    deadline = time.monotonic() + 60
+    with suppress(psutil.NoSuchProcess):
+        while copies[0].status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
 
 
 def test_a_user_s_program_is_never_copied():

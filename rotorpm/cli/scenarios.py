@@ -1,6 +1,8 @@
 """Commands that solve whole scenarios."""
 
-from contextlib import nullcontext
+from contextlib import ExitStack
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -28,16 +30,18 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario, and write its report and results."""
-    is_alone = is_fresh() and not (workers or scheduler)
-    with quick_imports():
-        from rotorpm import second_core
-        from rotorpm.studies import study  # noqa: F401  with it come the solvers
-    from rotorpm.report.checks import by_check, criteria_rows
-    from rotorpm.report.headlines import headlines, title_of
+    folder, is_alone = output or Path("results", scenario.stem), is_fresh() and not (workers or scheduler)
+    with ExitStack() as while_running:
+        with quick_imports():
+            from rotorpm import second_core
+            from rotorpm.report.checks import by_check, criteria_rows
+            from rotorpm.report.headlines import headlines, title_of
 
-    folder = output or Path("results", scenario.stem)
-    overrides = overrides_of(settings, method)
-    with second_core.offered() if is_alone else nullcontext():
+            # One core loads what draws, while the other loads what solves.
+            if is_alone:
+                while_running.enter_context(second_core.offered(partial(import_module, "rotorpm.report.page")))
+            import_module("rotorpm.studies.study")
+        overrides = overrides_of(settings, method)
         results = rotorpm.run(scenario, folder, set=overrides, workers=workers, scheduler=scheduler)
     for warning in results.summary["warnings"]:
         warn(warning)

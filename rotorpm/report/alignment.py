@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from scipy.interpolate import CubicHermiteSpline
 
 from rotorpm.report.blocks import Block, Plot, Table, facts, folded, table
 from rotorpm.report.limits import Gauge
@@ -90,6 +89,8 @@ def _outline(axes: Axes, dataset: xr.Dataset) -> None:
 
 
 def _deflection(axes: Axes, condition: xr.Dataset, side: str, factor: float, colour: str) -> None:
+    from scipy.interpolate import CubicHermiteSpline
+
     for shaft in condition.shaft.values:
         mine = condition.isel(z=condition.on_shaft.values == shaft)
         curve = CubicHermiteSpline(mine.z, mine[f"{side}deflection"], mine[f"{side}slope"])

@@ -9,20 +9,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from rotorpm.report.exhibits import Limit
 from rotorpm.report.names import ABOVE, BELOW, LEFT, RIGHT
 from rotorpm.report.style import ORANGE, RED, name_at
 
 _WIDEST = 6  # how many times a scale may grow to take in a limit, before the data are too flat to read
 _ALONG_THE_LINE = (0.98, 0.02, 0.75, 0.25, 0.5)
-
-
-class Limit(NamedTuple):
-    """`figure` is a criterion's title, or a figure of a part such as "deflection of bearing". `value` is in SI."""
-
-    figure: str
-    value: float
-    words: str
-    is_stop: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import base64
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from importlib.resources import files
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -11,7 +10,6 @@ from typing import Any, NamedTuple
 import jinja2
 import xarray as xr
 
-from rotorpm.progress import stage
 from rotorpm.report import (
     alignment,
     as_built,
@@ -32,10 +30,11 @@ from rotorpm.report import (
     vibration,
 )
 from rotorpm.report.blocks import Block, Folded, Listing, Plot, Table, folded, unfolded
+from rotorpm.report.exhibits import BearingExhibit, Exhibits, Limit
 from rotorpm.report.headlines import headlines, status_of, title_of
 from rotorpm.report.hull import fits
-from rotorpm.report.limits import Limit
 from rotorpm.report.style import styled
+from rotorpm.second_core import shared
 
 _STUDIES = ("sweep", "optimize", "tolerance", "fit")
 _NUMBER = re.compile(r"[−±]? ?\d[\d,.e+−]*( \S+){0,3}|–|no bound|50 % or more")
@@ -69,29 +68,6 @@ SECTIONS: dict[str, tuple[str, Callable[[xr.Dataset], Iterable[Block]]]] = {
 }
 
 
-@dataclass(frozen=True)
-class BearingExhibit:
-    section: xr.Dataset | None
-    curve: xr.Dataset | None
-    link: str = ""
-    working_point: float | None = None
-    slices: xr.Dataset | None = None
-    map_attributes: dict[Any, Any] = field(default_factory=dict)
-    ripple: xr.Dataset | None = None  # at the working point
-    retention: xr.Dataset | None = None
-
-
-@dataclass
-class Exhibits:
-    bearings: list[BearingExhibit] = field(default_factory=list)
-    layout: xr.Dataset | None = None
-    structures: list[xr.Dataset] = field(default_factory=list)
-    equations: dict[str, str] = field(default_factory=dict)
-    inputs: list[tuple[str, str]] = field(default_factory=list)
-    tables: list[xr.Dataset] = field(default_factory=list)
-    limits: list[Limit] = field(default_factory=list)
-
-
 class Section(NamedTuple):
     title: str
     blocks: Sequence[Block]
@@ -112,12 +88,16 @@ def _with_limits(blocks: list[Block], bounds: Sequence[Limit], analysis: str = "
 
 
 def render(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> str:
-    with stage("Drawing the report"), styled():
+    with styled():
         template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
             files("rotorpm.report").joinpath("page.html").read_text(encoding="utf-8")
         )
         rows = checks.by_check(summary)
         first_remarks, later_remarks = _remarks(summary, _FIRST_SCREEN - len(rows))
+        picture, sections = _picture(exhibits), list(_sections(datasets, exhibits))
+        blocks = [picture, *(block for section in sections for block in unfolded(section.blocks))]
+        plots = [block for block in blocks if isinstance(block, Plot)]
+        sources = dict(zip(map(id, plots), shared(_source, plots), strict=True))
         return template.render(
             summary=summary,
             title=title_of(summary),
@@ -126,12 +106,12 @@ def render(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: E
             later_remarks=later_remarks,
             checks=rows,
             footnote=checks.footnote(summary, rows),
-            picture=_picture(exhibits),
+            picture=picture,
             headlines=headlines(summary, datasets),
             criteria=checks.criteria_rows(summary),
             findings=checks.every_finding(summary),
-            sections=list(_sections(datasets, exhibits)),
-            source=_source,
+            sections=sections,
+            source=lambda plot: sources[id(plot)],
             numeric_columns=_numeric_columns,
             kind_of=lambda block: type(block).__name__,
         )

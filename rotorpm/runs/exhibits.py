@@ -10,7 +10,7 @@ from rotorpm.machine import laws
 from rotorpm.machine.linear import Linear
 from rotorpm.magnets.rings import Magnets
 from rotorpm.magnets.sectors.ripple import has_ripple
-from rotorpm.report.page import BearingExhibit, Exhibits
+from rotorpm.report.exhibits import BearingExhibit, Exhibits
 from rotorpm.runs import drawings
 from rotorpm.runs.runner import Runner
 

@@ -24,7 +24,7 @@ _MASS_ON_A_SPRING = {
 
 
 def compile_on_both_cores(runner: Runner) -> None:
-    """The second core leaves the integrator on disk, while this one maps the bearings and loads the report's needs."""
+    """The second core leaves the integrator on disk, while this one maps the bearings and readies the exhibits."""
     in_time = any(spec.analysis.in_time for spec in runner.scenario.analyses.values())
     if not (in_time and second_core.is_free() and is_yet_to_be_kept(integrator.__name__)):
         return

@@ -9,7 +9,7 @@ from rotorpm.machine.journals import Journal
 from rotorpm.machine.links import Stop
 from rotorpm.machine.system import Site
 from rotorpm.numerics import Array
-from rotorpm.report.limits import Limit
+from rotorpm.report.exhibits import Limit
 from rotorpm.report.numbers import units_for, written
 from rotorpm.runs.runner import Runner
 from rotorpm.solvers.case import Case

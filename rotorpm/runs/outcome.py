@@ -1,11 +1,12 @@
 """A finished run: its Datasets and summary, the files that hold them, and reading those back."""
 
 import json
-from contextlib import nullcontext
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import xarray as xr
 
@@ -15,6 +16,8 @@ from rotorpm.files.reading.tables import Table
 from rotorpm.files.specs.scenarios import Scenario
 from rotorpm.files.writing import echo
 from rotorpm.files.writing.csv_out import main_table
+from rotorpm.progress import stage
+from rotorpm.report.exhibits import Exhibits, Limit
 from rotorpm.runs.folder import SUMMARY, write_results
 from rotorpm.runs.runner import Runner
 from rotorpm.runs.tables import exhibit_of, summary_of, tables_in
@@ -22,12 +25,8 @@ from rotorpm.storage import FORMAT, from_netcdf, to_netcdf
 from rotorpm.verdict.criteria import Criterion
 from rotorpm.version import __version__
 
-if TYPE_CHECKING:
-    from rotorpm.report.limits import Limit
-    from rotorpm.report.page import Exhibits
-
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray")
-_MOST_SENT = 20e6  # bytes of results: files that another process makes are held several times on their way back
+_MOST_SENT = 20e6  # bytes of results: more is not worth holding twice, to draw it in another process
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +40,12 @@ class Outcome:
     tables: dict[str, Table] = field(default_factory=dict)  # by the address of their entries
     criteria: tuple[Criterion, ...] = ()
 
-    def limits(self) -> list["Limit"]:
+    def limits(self) -> list[Limit]:
         from rotorpm.runs.limits import limits_of
 
         return limits_of(self.criteria, self.runner, self.datasets.values())
 
-    def exhibits(self) -> "Exhibits":
-        from rotorpm.report.page import Exhibits
+    def exhibits(self) -> Exhibits:
         from rotorpm.runs.exhibits import exhibits_of
 
         exhibits = exhibits_of(self.runner) if self.runner else Exhibits()
@@ -56,26 +54,34 @@ class Outcome:
         return exhibits
 
     def report(self) -> str:
-        if self.extra_files and "report.html" in self.extra_files:
-            return self.extra_files["report.html"].decode()
-        from rotorpm.report.page import render
+        with stage("Drawing the report"):
+            return self._report_begun()()
 
-        return render(self.summary, self.datasets, self.exhibits())
+    def _report_begun(self) -> Callable[[], str]:
+        """A function that gives the report, which a second core may meanwhile draw."""
+        if self.extra_files and "report.html" in self.extra_files:
+            return self.extra_files["report.html"].decode
+        draw = partial(_render, self.summary, self.datasets, self.exhibits())
+        is_small = sum(dataset.nbytes for dataset in self.datasets.values()) < _MOST_SENT
+        return second_core.handed_over(draw) if is_small else draw
 
     def save(self, folder: Path) -> None:
-        is_small = sum(dataset.nbytes for dataset in self.datasets.values()) < _MOST_SENT
-        with second_core.started(self._data_files) if is_small else nullcontext(self._data_files) as data_files:
-            files = {"report.html": self.report().encode()} | data_files()
+        with stage("Drawing the report"):
+            report, files = self._report_begun(), {"report.html": b""}
+            for name, dataset in self.datasets.items():
+                files |= {f"{name}.nc": to_netcdf(dataset), f"{name}.csv": main_table(dataset)}
+            files["report.html"] = report().encode()
         files |= self.extra_files or {}
         summary = self.summary | {"files": list(files)}
         files[SUMMARY] = (json.dumps(summary, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
         write_results(folder, files, self.sources)
 
-    def _data_files(self) -> dict[str, bytes]:
-        files: dict[str, bytes] = {}
-        for name, dataset in self.datasets.items():
-            files |= {f"{name}.nc": to_netcdf(dataset), f"{name}.csv": main_table(dataset)}
-        return files
+
+def _render(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> str:
+    """Only the process that draws loads matplotlib."""
+    from rotorpm.report.page import render
+
+    return render(summary, datasets, exhibits)
 
 
 def finish(scenario: Scenario, datasets: dict[str, xr.Dataset], summary: dict[str, Any], **more: Any) -> Outcome:
