@@ -9,7 +9,7 @@ from rotorpm.maps.lookup import Lookup, energy_and_gradient, knot_below
 from rotorpm.numerics import Array, embedded, inlined
 from rotorpm.solvers.stepping.films import Films, film_forces
 from rotorpm.solvers.stepping.ports import Ports, port_outputs
-from rotorpm.solvers.stepping.products import LANES, add_product, multiply
+from rotorpm.solvers.stepping.products import LANES, add_product, multiply, padded
 
 
 class Model(NamedTuple):
@@ -64,8 +64,8 @@ class Interval(NamedTuple):
 
 def nothing_found(model: Model) -> Found:
     return Found(
-        deflections=np.zeros(len(model.rest)),
-        velocities=np.zeros(len(model.rest)),
+        deflections=padded(np.zeros(len(model.rest))),
+        velocities=padded(np.zeros(len(model.rest))),
         forces=np.zeros(len(model.per_force)),
         energies=np.zeros(len(model.rest_forces)),
         of_ports=np.zeros(model.ports.at_rest.shape[1]),

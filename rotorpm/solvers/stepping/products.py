@@ -4,9 +4,10 @@ It is written out for the compiler, eight columns at a time. Plain loops make a 
 longer to compile. Nothing checks the sizes: the matrix must be `padded`, and the other arrays long enough.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -18,15 +19,17 @@ from numpy.typing import ArrayLike
 from rotorpm.numerics import Array
 
 LANES = 8
-_NUMBERS = ir.VectorType(ir.DoubleType(), LANES)
-_FUSED = ("contract",)
+_WIDE = 4 * LANES  # columns at a time while so many remain, which gains a tenth to a fifth on a shaft line
 
 
 def padded(values: ArrayLike) -> Array:
-    """A contiguous copy, whose last axis is filled with zeros up to a multiple of LANES."""
+    """A contiguous copy from the start of a cache line, with zeros up to a multiple of LANES in its last axis."""
     values = np.asarray(values)
     width = values.shape[-1]
-    wider = np.zeros((*values.shape[:-1], width + -width % LANES))
+    shape = (*values.shape[:-1], width + -width % LANES)
+    room = np.zeros(math.prod(shape) + LANES)
+    first = -room.ctypes.data // room.itemsize % LANES
+    wider = room[first : first + math.prod(shape)].reshape(shape)
     wider[..., :width] = values
     return wider
 
@@ -66,32 +69,47 @@ def _structures(context: Any, builder: Any, signature: Any, arguments: Any) -> l
 
 
 def _write_product(builder: Any, vector: Any, matrix: Any, out: Any, start: Any = None, factor: Any = None) -> None:
-    def lanes_at(array: Any, index: Any) -> Any:
-        return builder.bitcast(builder.gep(array.data, [index]), _NUMBERS.as_pointer())
-
-    def times(number: Any, lanes: Any) -> Any:
-        alone = builder.insert_element(_NUMBERS(None), number, cgutils.int32_t(0))
-        in_every_lane = builder.shuffle_vector(alone, alone, ir.VectorType(cgutils.int32_t, LANES)(None))
-        return builder.fmul(in_every_lane, lanes, flags=_FUSED)
-
     rows, width = cgutils.unpack_tuple(builder, matrix.shape)
-    total = cgutils.alloca_once(builder, _NUMBERS)
-    with _loop(builder, width, LANES) as column:
-        builder.store(_NUMBERS(None), total)
-        with _loop(builder, rows, 1) as row:
-            entries = builder.load(lanes_at(matrix, builder.add(builder.mul(row, width), column)), align=8)
-            term = times(builder.load(builder.gep(vector.data, [row])), entries)
-            builder.store(builder.fadd(builder.load(total), term, flags=_FUSED), total)
-        result = builder.load(total)
-        if start is not None:
-            result = builder.fadd(builder.load(lanes_at(start, column), align=8), times(factor, result), flags=_FUSED)
-        builder.store(result, lanes_at(out, column), align=8)
+    zero, in_wide_strips = width.type(0), builder.sub(width, builder.urem(width, width.type(_WIDE)))
+    for first, stop, lanes in ((zero, in_wide_strips, _WIDE), (in_wide_strips, width, LANES)):
+        strip = _Strip(builder, ir.VectorType(ir.DoubleType(), lanes))
+        total = cgutils.alloca_once(builder, strip.kind)
+        with _loop(builder, first, stop, lanes) as column:
+            builder.store(strip.kind(None), total)
+            with _loop(builder, zero, rows, 1) as row:
+                entries = strip.load(matrix, builder.add(builder.mul(row, width), column))
+                weight = builder.load(builder.gep(vector.data, [row]))
+                builder.store(strip.sum(builder.load(total), weight, entries), total)
+            result = builder.load(total)
+            if start is not None:
+                result = strip.sum(strip.load(start, column), factor, result)
+            builder.store(result, strip.address(out, column), align=8)
+
+
+class _Strip(NamedTuple):
+    """Writes the instructions for several neighbouring columns at once."""
+
+    builder: Any
+    kind: Any
+
+    def address(self, array: Any, first: Any) -> Any:
+        return self.builder.bitcast(self.builder.gep(array.data, [first]), self.kind.as_pointer())
+
+    def load(self, array: Any, first: Any) -> Any:
+        return self.builder.load(self.address(array, first), align=8)
+
+    def sum(self, strip: Any, number: Any, other: Any) -> Any:
+        """strip + number * other"""
+        builder, first_lanes = self.builder, ir.VectorType(cgutils.int32_t, self.kind.count)(None)
+        alone = builder.insert_element(self.kind(None), number, cgutils.int32_t(0))
+        product = builder.fmul(builder.shuffle_vector(alone, alone, first_lanes), other, flags=["contract"])
+        return builder.fadd(strip, product, flags=["contract"])
 
 
 @contextmanager
-def _loop(builder: Any, stop: Any, step: int) -> Iterator[Any]:
-    """Over range(0, stop, step). The compiler is told not to unroll it, which only slows so short a loop."""
-    with cgutils.for_range_slice(builder, stop.type(0), stop, stop.type(step)) as (index, _):
+def _loop(builder: Any, start: Any, stop: Any, step: int) -> Iterator[Any]:
+    """Over range(start, stop, step). The compiler is told not to unroll it, which only slows so short a loop."""
+    with cgutils.for_range_slice(builder, start, stop, stop.type(step)) as (index, _):
         yield index
         last = builder.block
     hints = ir.MDValue(builder.module, [], str(len(builder.module.metadata)))

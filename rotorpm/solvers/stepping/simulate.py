@@ -205,9 +205,9 @@ def _new_record(
         trail=np.zeros((instants, form.equations[0].outputs.shape[1] + 1)),
         found=nothing_found(model),
         loads=np.zeros((len(form.case.terms) + 2, 16)),
-        slopes=np.zeros((16, len(state))),
-        trial=np.zeros(len(state)),
-        dense=np.zeros((7, len(state))),
+        slopes=padded(np.zeros((16, len(state)))),
+        trial=padded(0 * state),
+        dense=padded(np.zeros((7, len(state)))),
         powers=np.zeros(7),
         seen=padded(np.zeros(max(seen, len(natural)))),
     )
