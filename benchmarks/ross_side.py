@@ -56,17 +56,31 @@ def timed(work: Callable[[ross.Rotor], Any], build: Callable[[], ross.Rotor] = r
     return min(times), result
 
 
-def main(folder: Path) -> None:
-    given = {name: np.array(values) for name, values in json.loads((folder / "inputs.json").read_text()).items()}
-    times, thrust_at = given["times"], 20 * 6 + 2
+def in_time(given: dict[str, Any], steps: int, reduction: dict[str, Any]) -> Callable[[ross.Rotor], np.ndarray]:
+    """The bearing's travel at the samples, with so many `steps` from each to the next."""
+    times, thrust_at = np.linspace(0, given["times"][-1], steps * (len(given["times"]) - 1) + 1), 20 * 6 + 2
     forces = np.zeros((len(times), 150))
     forces[:, 2] = 2e4 * np.sin(2 * np.pi * 5 * times)
 
-    def magnets(_step: int, disp_resp: np.ndarray, **_state: Any) -> np.ndarray:
-        """The table, less the linear block that stays in the model to give it good modes."""
+    def magnets(_step: int, time_step: float, disp_resp: np.ndarray, velc_resp: np.ndarray, **state: Any) -> np.ndarray:
+        """The table, less the linear block that stays in the model to give it good modes.
+
+        ROSS hands over the last step's state. Carried forward, it gives a force that does not lag, at no cost.
+        """
+        z = disp_resp[thrust_at] + time_step * (velc_resp[thrust_at] + time_step / 2 * state["accl_resp"][thrust_at])
         extra = np.zeros(150)
-        extra[thrust_at] = np.interp(disp_resp[thrust_at], given["z"], given["force"]) + 15e6 * disp_resp[thrust_at]
+        extra[thrust_at] = np.interp(z, given["z"], given["force"]) + 15e6 * z
         return extra
+
+    def travel(machine: ross.Rotor) -> np.ndarray:
+        found = machine.integrate_system(10 * np.pi, forces, times, add_to_RHS=magnets, model_reduction=dict(reduction))
+        return found[1][::steps, thrust_at]
+
+    return travel
+
+
+def main(folder: Path) -> None:
+    given = {name: np.array(values) for name, values in json.loads((folder / "inputs.json").read_text()).items()}
 
     def response(machine: ross.Rotor) -> np.ndarray:
         """One solve a frequency on matrices assembled once, which is much quicker than run_freq_response."""
@@ -88,11 +102,8 @@ def main(folder: Path) -> None:
             lambda machine: np.array([abs(machine.transfer_matrix(10 * np.pi, w)[1, 1]) for w in given["omega"]])
         ),
         "by_hand": timed(response),
-        "transient": timed(
-            lambda machine: machine.integrate_system(
-                10 * np.pi, forces, times, add_to_RHS=magnets, model_reduction={"num_modes": 12}
-            )[1][:, thrust_at]
-        ),
+        "transient": timed(in_time(given, 1, {"num_modes": 12})),
+        "fine_transient": timed(in_time(given, 4, {"include_nodes": list(range(25)), "dof_mapping": ["z"]})),
     }
     element = ross.BearingElement.load(folder / "bearing.toml")
     found["loaded"] = (0.0, np.diag(element.K(0)))

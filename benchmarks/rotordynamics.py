@@ -82,7 +82,7 @@ def fresh(case: Case) -> Case:
     return Case(case.assembled, case.loads, case.schedule)
 
 
-def in_time(case: Case, their_time: float, theirs: np.ndarray) -> None:
+def in_time(case: Case, ross: dict[str, tuple[float, np.ndarray]]) -> None:
     """Ours is the whole analysis, with its check of the modes and the verdict's states; ROSS's is the motion alone."""
 
     def travel(**settings: Any) -> np.ndarray:
@@ -93,15 +93,19 @@ def in_time(case: Case, their_time: float, theirs: np.ndarray) -> None:
     def error(trace: np.ndarray) -> str:
         return f"error {abs(trace - exact).max() / abs(exact).max():.0e}"
 
-    for title, settings, least in (
-        ("`modes: 2` and `tolerance: 1e-4`", {"modes": 2, "tolerance": 1e-4}, 20),
-        ("the defaults", {}, 0),
+    picked, defaults = ("`modes: 2` and `tolerance: 1e-4`", {"modes": 2, "tolerance": 1e-4}), ("the defaults", {})
+    quick, fine = ("12 modes", ross["transient"]), ("every axial freedom, 40,000 steps", ross["fine_transient"])
+    for (title, settings), (their_title, (their_time, theirs)), least in (
+        (picked, quick, 20),
+        (defaults, quick, 0),
+        (picked, fine, 20),
+        (defaults, fine, 0),
     ):
         ours = best_time(partial(travel, **settings), 10)
         row(
             f"10,000 samples with the tabulated bearing, at {title} ({error(travel(**settings))})",
             seconds(ours),
-            f"ROSS, 12 modes ({error(theirs)}): {seconds(their_time)}",
+            f"ROSS, {their_title} ({error(theirs)}): {seconds(their_time)}",
             their_time / ours,
             least=least,
         )
@@ -170,7 +174,7 @@ def main() -> None:
     row(
         "The same", seconds(ours), f"NumPy on ROSS's matrices: {seconds(ross['by_hand'][0])}", ross["by_hand"][0] / ours
     )
-    in_time(magnetic, *ross["transient"])
+    in_time(magnetic, ross)
 
     def lowest(elements: int) -> float:
         (shaft,) = line.system.machine.shafts
