@@ -1,6 +1,7 @@
 """What makes the command quick changes none of its results."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -88,6 +89,17 @@ def test_work_is_done_here_if_the_copy_could_not_prepare(monkeypatch):
 @with_two_cores
 def test_the_command_leaves_the_drawing_to_the_second_core(tmp_path):
     assert command(tmp_path, "print('matplotlib' in sys.modules)", NUMBA_NUM_THREADS="2") == "False"
+
+
+def test_drawing_what_is_handed_over_loads_no_solver(cruise, monkeypatch, tmp_path):
+    def keep(work):
+        (tmp_path / "work").write_bytes(pickle.dumps(work))
+        return work
+
+    monkeypatch.setattr(second_core, "handed_over", keep)
+    cruise.save(tmp_path / "results")
+    program = "import pickle, sys; pickle.load(sys.stdin.buffer)(); sys.exit('rotorpm.machine' in sys.modules)"
+    subprocess.run([sys.executable, "-c", program], input=(tmp_path / "work").read_bytes(), check=True)
 
 
 @with_two_cores

@@ -36,3 +36,10 @@ class Exhibits:
     inputs: list[tuple[str, str]] = field(default_factory=list)
     tables: list[xr.Dataset] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
+
+
+def report_of(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> str:
+    """Where two processes meet: the one that solves loads no matplotlib, and the one that draws no solver."""
+    from rotorpm.report.page import render
+
+    return render(summary, datasets, exhibits)

@@ -17,7 +17,7 @@ from rotorpm.files.specs.scenarios import Scenario
 from rotorpm.files.writing import echo
 from rotorpm.files.writing.csv_out import main_table
 from rotorpm.progress import stage
-from rotorpm.report.exhibits import Exhibits, Limit
+from rotorpm.report.exhibits import Exhibits, Limit, report_of
 from rotorpm.runs.folder import SUMMARY, write_results
 from rotorpm.runs.runner import Runner
 from rotorpm.runs.tables import exhibit_of, summary_of, tables_in
@@ -61,7 +61,7 @@ class Outcome:
         """A function that gives the report, which a second core may meanwhile draw."""
         if self.extra_files and "report.html" in self.extra_files:
             return self.extra_files["report.html"].decode
-        draw = partial(_render, self.summary, self.datasets, self.exhibits())
+        draw = partial(report_of, self.summary, self.datasets, self.exhibits())
         is_small = sum(dataset.nbytes for dataset in self.datasets.values()) < _MOST_SENT
         return second_core.handed_over(draw) if is_small else draw
 
@@ -75,13 +75,6 @@ class Outcome:
         summary = self.summary | {"files": list(files)}
         files[SUMMARY] = (json.dumps(summary, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
         write_results(folder, files, self.sources)
-
-
-def _render(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> str:
-    """Only the process that draws loads matplotlib."""
-    from rotorpm.report.page import render
-
-    return render(summary, datasets, exhibits)
 
 
 def finish(scenario: Scenario, datasets: dict[str, xr.Dataset], summary: dict[str, Any], **more: Any) -> Outcome:
