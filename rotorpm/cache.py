@@ -16,7 +16,7 @@ from rotorpm.progress import is_unattended, warn
 from rotorpm.storage import from_netcdf, to_netcdf, write_atomically
 from rotorpm.version import __version__
 
-_REVISION = 2  # raise it when a change in the code changes what a key would compute
+_REVISION = 3  # raise it when a change in the code changes what a key would compute
 _WORTH_KEEPING = 0.25  # s: a study of thousands of bearings need not leave thousands of quick maps behind
 
 
