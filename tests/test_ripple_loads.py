@@ -10,6 +10,8 @@ from scipy.interpolate import CubicSpline
 
 import rotorpm
 from rotorpm import RotorpmError
+from rotorpm.maps.bearing_map import map_of
+from rotorpm.maps.ripple_table import ripple_table
 
 MARINE = str(ROOT / "models/bearings/marine_sectors.yaml")
 RPM = math.pi / 30
@@ -244,3 +246,18 @@ def test_the_analysis_of_a_bearing_on_its_own(run, tmp_path):
         results.save(tmp_path / "out")
         page = (tmp_path / "out/report.html").read_text()
         assert ("No load changes" in page) == (not figures(results, "ripple")["once_a_turn_side_force_N"])
+
+
+def test_orders_that_once_a_turn_dwarfs_are_left_out():
+    """They would have every mode up to their frequency solved, for nothing."""
+
+    def orders(**rotor):
+        bearing = rotorpm.load_bearing(small(rotor=rotor))
+        sizes = bearing.ripple(z=0.0015).force.max("axis")
+        return ripple_table(map_of(bearing), tuple(range(6))).orders, sizes
+
+    kept, sizes = orders(segments=14, remanence_scatter=0.02)
+    assert kept == [1]
+    assert 0 < sizes.sel(order=56) < 2e-3 * sizes.sel(order=1)
+    assert 56 in orders(segments=14)[0]
+    assert 8 in orders(segments=8, remanence_scatter=0.02)[0]

@@ -17,6 +17,7 @@ from rotorpm.progress import stage
 
 LEFT_OUT = 0.02  # of the ripple's root mean square, by the weakest orders
 MOST_ORDERS = 16
+_ONCE_A_TURN = 0.1  # its weight in that root mean square
 _ROUNDING = 1e-9  # of the peak force
 _CLOSEST = 5e-4  # of the radius: nearer to contact than this, the ripple is taken to grow no more
 _LOADED_TO = np.array([0.05, 0.3, 0.55, 0.75, 0.95])  # shares of the way from the least force to the greatest
@@ -42,13 +43,16 @@ def ripple_table(bearing: BearingMap, freedoms: tuple[int, ...], highest: int | 
     lever = np.repeat([1, magnets.radius], 3)
     floor, typical = _ROUNDING * bearing.well.peak_force * lever, _typical(bearing, magnets, highest)
     sizes = np.linalg.norm((typical * (typical > floor) / lever)[:, list(freedoms)], axis=1)
-    sizes[:2] = 0  # the mean is no ripple, and once a turn is always kept, since it may dwarf the rest
-    kept = _strongest(sizes)[:MOST_ORDERS] if highest is None else np.flatnonzero(sizes[: highest + 1]).tolist()
-    left_out = np.linalg.norm(np.delete(sizes, kept)) / np.linalg.norm(sizes) if sizes.any() else 0.0
+    # The mean is no ripple. Once a turn is always kept, and counts for little, since it may dwarf the rest.
+    whole = float(np.hypot(_ONCE_A_TURN * sizes[1], np.linalg.norm(sizes[2:])))
+    sizes[:2] = 0
+    strongest = _strongest(sizes, whole)
+    kept = strongest[:MOST_ORDERS] if highest is None else np.flatnonzero(sizes[: highest + 1]).tolist()
+    left_out = np.linalg.norm(np.delete(sizes, kept)) / whole if whole else 0.0
     orders = [1, *sorted(kept)]
     z = _clear_of_contact(magnets, bearing.lookup.knots)
     phasors = CubicSpline(z, _phasors(magnets, z, orders)[:, orders])
-    return RippleTable(orders, phasors, floor, typical, float(left_out), max(_strongest(sizes), default=1))
+    return RippleTable(orders, phasors, floor, typical, float(left_out), max(strongest, default=1))
 
 
 def _typical(bearing: BearingMap, magnets: Magnets, highest: int | None) -> Array:
@@ -63,10 +67,10 @@ def _typical(bearing: BearingMap, magnets: Magnets, highest: int | None) -> Arra
     return np.sqrt(np.mean(abs(loads) ** 2, axis=0))
 
 
-def _strongest(sizes: Array) -> list[int]:
+def _strongest(sizes: Array, whole: float) -> list[int]:
     ranked = np.argsort(-sizes, kind="stable")
     from_here_on = np.cumsum(sizes[ranked[::-1]] ** 2)[::-1]
-    return ranked[from_here_on > LEFT_OUT**2 * from_here_on[0]].tolist()
+    return ranked[from_here_on > (LEFT_OUT * whole) ** 2].tolist()
 
 
 def _clear_of_contact(magnets: Magnets, z: Array) -> Array:
