@@ -183,7 +183,7 @@ class Harmonic:
             for index, weight in enumerate(weights):
                 if bands is None:
                     pattern.data = weight @ entries
-                    solutions[index] = splu(pattern, permc_spec="NATURAL").solve(loads[index].astype(complex))
+                    solutions[index] = splu(pattern).solve(loads[index].astype(complex))
                 else:
                     bands[width + below, columns] = weight @ entries
                     solutions[index] = solve_banded((width, width), bands, loads[index], check_finite=False)
