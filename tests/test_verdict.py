@@ -1,5 +1,7 @@
 """Every check and criterion sees every state, whichever analysis visited it."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from helpers import axial, figures, magnetic, spring, thrust
@@ -125,13 +127,14 @@ def test_seatings_that_cancel_have_their_own_level_and_moment(run):
     """A couple on a rigid rotor, far below its modes, puts equal and opposite forces on its journals."""
     rotor = {"mass": 100, "inertia": {"x": 10, "y": 10, "z": 1}}
     journals = spring("rotor", at=[-2, 2], stiffness={"radial": 1e10, "z": 1e10, "rz": 1e6}, loss_factor=0.01)
-    results = run(
+    couple = partial(
+        run,
         model={"motion": "spatial", "bodies": {"rotor": rotor}, "links": {"journals": journals}},
         speed="60 rpm",
         loads={"side_load": {"acts_on": "rotor", "blades": 5, "harmonics": [{"rx": 4e4}]}},
         analyses={"speed_sweep": {"speeds": ["30 rpm", "60 rpm"]}, "transient": {"duration": 2}},
-        criteria={"hull_force_level": "150 dB", "seating_force_level": "199 dB"},
     )
+    results = couple(criteria={"hull_force_level": "150 dB", "seating_force_level": "199 dB"})
     sweep = results["speed_sweep"]
     assert sweep.force_by_seating.values == pytest.approx(np.full((2, 2), 1e4 / np.sqrt(2)), rel=1e-4)
     assert sweep.seating_force_level.values == pytest.approx([200, 200], abs=1e-3)
@@ -139,3 +142,52 @@ def test_seatings_that_cancel_have_their_own_level_and_moment(run):
     assert figures(results, "transient")["seating_force_rms_N"] == pytest.approx(1e4, rel=2e-3)
     assert results.summary["failures"] == ["Criteria missed: seating_force_level."]
     assert finding(results, "seatings")["status"] == "warning"
+    assert finding(couple(criteria={"seating_force_level": "201 dB"}), "seatings")["status"] == "passed"
+
+
+def test_a_resonance_warning_names_every_load_that_is_near_a_mode(run):
+    links = {"one": spring("a", stiffness=(20 * np.pi) ** 2, loss_factor=0.1)}
+    links["two"] = spring("b", stiffness=(60 * np.pi) ** 2, loss_factor=0.1)
+    loads = {
+        name: {"type": "sine", "acts_on": body, "amplitude": 1, "frequency": hertz}
+        for name, body, hertz in (("pump", "a", 10.2), ("fan", "b", 31.5), ("gear", "b", 40))
+    }
+    results = run(model=axial({"a": 1, "b": 1}, **links), loads=loads, analyses={"static": {}})
+    message = finding(results, "resonance")["message"]
+    assert "load pump at 10.2 Hz is within" in message
+    assert "Also near: load fan at 31.5 Hz" in message
+    assert "gear" not in message
+
+
+def test_the_peak_of_an_order_that_a_sweep_does_not_list_is_still_judged(run):
+    """The blade rate meets the bounce at 120 rpm, between the two speeds, and is passed on 1 / loss times."""
+    model = axial({"shaft": 1000}, block=spring("shaft", stiffness=1000 * (20 * np.pi) ** 2, loss_factor=0.01))
+    results = run(
+        model=model,
+        loads={"thrust": {"acts_on": "shaft", "mean": 1e3, "blades": 5, "harmonics": [0.1]}},
+        analyses={"speed_sweep": {"speeds": {"start": "60 rpm", "stop": "200 rpm", "points": 2}, "orders": [1]}},
+        criteria={"hull_force_level": "180 dB"},
+    )
+    assert figures(results, "speed_sweep")["max_hull_force_rms_N"] == pytest.approx(1e4 / np.sqrt(2), rel=1e-3)
+    assert figures(results, "speed_sweep")["critical_speed_rpm"] == []
+    assert not results.ok
+
+
+def test_the_host_of_an_absorber_carries_its_weight_and_its_mass_across_it(run):
+    links = {
+        "mount": spring("block", stiffness={"radial": 1e6, "z": 1e8}),
+        "tuned": {"type": "absorber", "acts_on": "block", "mass": 300, "frequency": 20},
+    }
+    model = {"motion": "spatial", "bodies": {"block": {"mass": 100, "freedoms": ["x", "y", "z"]}}, "links": links}
+    results = run(model=model, loads={"gravity": {}}, analyses={"static": {}, "modes": {"count": 2}})
+    assert abs(results["static"].force.sel(link="mount", axis="y")) == pytest.approx(400 * 9.80665, rel=1e-3)
+    assert figures(results, "modes")["frequency_hz"] == pytest.approx([50 / (2 * np.pi)] * 2, rel=1e-6)
+
+
+def test_a_least_load_without_weight_asks_for_gravity(run):
+    journals = {"type": "journal", "between": ["rotor", "hull"], "at": [-1, 1], "limits": {"least_load": 100}}
+    rotor = {"mass": 100, "inertia": {"x": 10, "y": 10, "z": 1}, "spins": True}
+    links = {"journals": journals | {"stiffness": {"radial": 1e8, "z": 1e8}}}
+    model = {"motion": "spatial", "bodies": {"rotor": rotor}, "links": links}
+    assert "is the load `gravity` missing?" in run(model=model, analyses={"static": {}}).summary["failures"][0]
+    assert run(model=model, loads={"gravity": {}}, analyses={"static": {}}).ok

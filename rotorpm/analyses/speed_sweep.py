@@ -1,6 +1,7 @@
 """The machine in steady running at each shaft speed: what the bearing carries, and what reaches the hull."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,6 +19,7 @@ from rotorpm.analyses.shared.steady import Vibration, ship_motion_notes
 from rotorpm.labelled import variable
 from rotorpm.machine.system import System
 from rotorpm.numerics import Array
+from rotorpm.progress import stage
 from rotorpm.solvers.case import Case
 from rotorpm.solvers.tracking import Crossing, Tracks, track
 
@@ -33,19 +35,18 @@ def run(case: Case, speeds: Grid, margin: float = 0.1, count: int = 6, orders: S
     if not any(swept.stands for swept in cases):
         dataset = dataset_of(_loading(cases), {"speed": _speeds(cases)}, "thrust")
         return Result(dataset, over_speed.without_equilibrium(case, cases))
-    highest = max([max(orders) * speeds.values.max(), *(term.omega for term in case.tones)])
+    unlisted = _unlisted_orders(case, orders)
+    highest = max([max(*orders, *unlisted, 0) * speeds.values.max(), *(term.omega for term in case.tones)])
     tracks = track([swept for swept in cases if swept.stands], count, (1.1 + margin) * highest / (2 * np.pi))
     crossings = sorted(over_speed.excited_crossings(case, tracks, orders), key=lambda crossing: crossing[:3])
+    peaks = crossings + over_speed.excited_crossings(case, tracks, unlisted)
     avoid = _to_avoid(case, tracks, orders, margin)
     if speeds.is_range:
-        cases, tracks = _refined(case, cases, tracks, crossings)
+        cases, tracks = _refined(case, cases, tracks, peaks)
 
     vibrations = [Vibration.of(swept) for swept in tracks.cases]
-    states = [
-        running.vibrating(vibration, running.place_of(vibration.case, swept=True), roots)
-        for vibration, roots in zip(vibrations, tracks.roots, strict=True)
-    ]
-    unbounded = over_speed.unbounded_speeds(case, crossings)
+    states = _states(vibrations, tracks)
+    unbounded = over_speed.unbounded_speeds(case, peaks)
     resonances = _at_the_running_speed(case, orders, margin)
     apart = min((resonance.separation for resonance in resonances), default=None)
     variables, coords = over_speed.diagram(case, tracks, orders, crossings, apart)
@@ -53,9 +54,9 @@ def run(case: Case, speeds: Grid, margin: float = 0.1, count: int = 6, orders: S
     variables |= (
         by_speed | _resonant_speeds(case, avoid, crossings, margin) | _worst(case.system, by_speed, tracks, unbounded)
     )
-    at_each = _at_crossings(case, crossings, vibrations, unbounded)
-    variables |= ranked(crossings, at_each, vibrations) | over_speed.carried(vibrations, unbounded=bool(unbounded))
-    variables |= paths.over_speed(vibrations)
+    at_each = _at_crossings(case, peaks, vibrations, unbounded)
+    variables |= ranked(crossings, at_each[: len(crossings)], vibrations)
+    variables |= over_speed.carried(vibrations, unbounded=bool(unbounded)) | paths.over_speed(vibrations)
     coords |= link_coords(case.system) | seating_coords(case.system) | levels.band_coords(bands)
     # Speeds without an equilibrium keep their thrust and margin, and have NaN for the rest.
     dataset = dataset_of(variables, coords, _TABLE).reindex(speed=_speeds(cases).values).assign(_loading(cases))
@@ -70,6 +71,20 @@ def run(case: Case, speeds: Grid, margin: float = 0.1, count: int = 6, orders: S
     notes += _thrust_notes(cases) + over_speed.jump_notes(tracks) + ship_motion_notes(case)
     result = Result(dataset, states + others, notes=notes, sweep=sweep)
     return result.joined(followed(list(zip(tracks.cases, states, strict=True))))
+
+
+def _unlisted_orders(case: Case, orders: Sequence[float]) -> list[float]:
+    """Of the loads. Their crossings are not listed, but the verdict must still see their peaks."""
+    return [order for order in over_speed.load_orders(case) if not np.isclose(orders, order, rtol=1e-4).any()]
+
+
+def _states(vibrations: list[Vibration], tracks: Tracks) -> list[State]:
+    states = []
+    with stage("Sweeping the speeds") as advance:
+        for vibration, roots in zip(vibrations, tracks.roots, strict=True):
+            states.append(running.vibrating(vibration, running.place_of(vibration.case, swept=True), roots))
+            advance(len(states) / len(vibrations))
+    return states
 
 
 def _state(vibration: Vibration) -> State:
@@ -225,6 +240,10 @@ def _thrust_notes(cases: list[Case]) -> list[str]:
     ]
 
 
+def highest_frequency(case: Case, speeds: Grid, orders: Sequence[float] | None = None, **_: Any) -> float:
+    return over_speed.highest_order(case, speeds, [*orders, *over_speed.load_orders(case)] if orders else None)
+
+
 def summary(dataset: xr.Dataset) -> Summary:
     critical = ["speed", "order", "label", "rank", "response_share", "hull_force", "seating_force", "torque", "barred"]
     lists = *(f"critical_{name}" for name in critical), "coupled_speed", "avoid", "barred", "barred_by"
@@ -235,6 +254,6 @@ ANALYSIS = Analysis(
     run,
     "speeds",
     summary,
-    over_speed.highest_order,
+    highest_frequency,
     gives=("separation", "levels"),
 )

@@ -18,6 +18,7 @@ class Limits:
 
     demagnetized_share: float = 0.05
     separation: float = 0.1
+    by_seating: bool = False  # noise is judged by the seatings' root sum of squares, and not by their sum
 
 
 @dataclass(frozen=True)

@@ -81,4 +81,6 @@ def _against_limits(state: State, load: JournalLoad) -> Iterator[Finding]:
                 f"At {state.place}, the {what.split()[-1]} of journal {name} is {value * factor:.4g} {unit}, "
                 f"{'above' if sign > 0 else 'below'} its limit of {limit * factor:.4g} {unit}."
             )
+            if sign < 0 and not load.up.any():
+                message += " No weight lies across the shaft: is the load `gravity` missing?"
             yield Finding(OF_LIMITS, "failed", message, *figures)

@@ -105,7 +105,13 @@ def _limits(results: Mapping[str, Result], criteria: list[Criterion]) -> Limits:
     resonances = [near for result in results.values() for state in result.states for near in state.resonances]
     margin = max((near.margin for near in resonances if near.margin), default=Limits.separation)
     given = {criterion.name: criterion.limit for criterion in criteria}
-    return Limits(given.get("demagnetized_share", Limits.demagnetized_share), given.get("separation", margin))
+    by_seating = given.keys() & {"seating_force_level", "seating_band_levels"}
+    by_sum = given.keys() & {"hull_force_level", "band_levels"}
+    return Limits(
+        given.get("demagnetized_share", Limits.demagnetized_share),
+        given.get("separation", margin),
+        bool(by_seating and not by_sum),
+    )
 
 
 def _of_criteria(checked: Summary) -> list[Finding]:

@@ -8,6 +8,7 @@ from rotorpm.analyses.shared.results import Result
 from rotorpm.verdict.findings import Finding, Limits, visited
 
 _HIDDEN_ABOVE = 2.0  # the seatings' force over the sum: 6 dB
+_MOST_NAMED = 5
 
 
 def resonance(result: Result, limits: Limits) -> Iterator[Finding]:
@@ -24,10 +25,17 @@ def resonance(result: Result, limits: Limits) -> Iterator[Finding]:
         f"The machine runs near a resonance: {near.load} is within {near.separation:.1%} of the mode "
         f"'{near.mode}'. This is a speed to avoid."
     )
+    others = dict.fromkeys(
+        f"{other.load}, {other.separation:.1%} from '{other.mode}'"
+        for _, other in sorted(seen, key=lambda pair: pair[1].separation)
+        if other.separation < limits.separation and other.load != near.load
+    )
+    if others:
+        message += f" Also near: {'; '.join(list(others)[:_MOST_NAMED])}."
     yield Finding("resonance", "warning", message, *figures)
 
 
-def seatings(result: Result, _limits: Limits) -> Iterator[Finding]:
+def seatings(result: Result, limits: Limits) -> Iterator[Finding]:
     """At the running speed and at the loudest, since elsewhere the sum may merely pass through a node."""
     heard = [(state, state.hull) for state in visited(result) if state.hull and state.hull.seatings.any()]
     loudest = max(heard, key=lambda pair: pair[1].seatings.sum(), default=None)
@@ -40,6 +48,10 @@ def seatings(result: Result, _limits: Limits) -> Iterator[Finding]:
             yield Finding(
                 "seatings", "passed", "Force over the seatings, against twice their sum as vectors.", *figures
             )
+            continue
+        if limits.by_seating:
+            message = "The forces on the seatings cancel, but the criteria judge their root sum of squares."
+            yield Finding("seatings", "passed", message, "the hull", state.place, each, None, "N", summed / each)
             continue
         message = (
             f"At {state.place} the forces on the seatings cancel in the summed hull force: it is {summed:.4g} N, and "

@@ -17,6 +17,7 @@ from rotorpm.machine.links import SEA, Hydraulic, Link, Oil
 from rotorpm.machine.parts import Body, Point
 
 Size = Annotated[float, Of(q.PART_DIAMETER)]
+_GUIDE = 2 * math.pi * 20e3  # rad/s: an absorber's mass on its guide, which is then as good as rigid
 
 
 class AbsorberSpec(Spec):
@@ -35,17 +36,18 @@ class AbsorberSpec(Spec):
     damping_ratio: DampingRatio = 0.0
     """Its viscous damping as a share of the critical, with its host held still."""
     direction: Axis = "z"
-    """The one axis along which its mass moves."""
+    """The one axis along which its mass swings. Across it, the host carries that mass and its weight."""
 
     def attach(self, name: str, parts: Machine) -> Built:
         if parts.motion == "axial" and self.direction != "z":
             raise RotorpmError("an axial machine moves along z only")
         point, omega = parts.locate(f"absorber {name}", self.acts_on, self.at), 2 * math.pi * self.frequency
-        stiffness, damping = (
-            matrix_of({self.direction: self.mass * omega * factor}) for factor in (omega, 2 * self.damping_ratio)
-        )
+        guide = dict.fromkeys("xyz" if parts.motion == "spatial" else "", self.mass * _GUIDE**2)
+        springs = guide | {self.direction: self.mass * omega**2}
+        stiffness = matrix_of(springs)
+        damping = matrix_of({self.direction: 2 * self.damping_ratio * self.mass * omega})
         link = Link(name=name, between=(name, self.acts_on), at=(point,), stiffness=stiffness, damping=damping)
-        return Built([link], [Body(name=name, mass=self.mass, center=point, freedoms=(self.direction,))])
+        return Built([link], [Body(name=name, mass=self.mass, center=point, freedoms=tuple(springs))])
 
 
 class ResonanceChangerSpec(LinkSpec):

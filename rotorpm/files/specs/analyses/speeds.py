@@ -58,7 +58,8 @@ class SpeedSweepSpec(SweptSpec):
     """How many of the lowest modes are tracked, at least. Those that a load reaches, and those that grow, are tracked
     too. Default: `6`."""
     orders: Orders | None = None
-    """The multiples of the scenario's speed at which resonances are sought. Default: every order that a load has."""
+    """The multiples of the scenario's speed whose resonances are listed and avoided. The peaks of a load's other
+    orders are still found and judged. Default: every order that a load has."""
 
 
 class TorsionSpec(SweptSpec):
