@@ -19,6 +19,7 @@ QUICKER = {
     "least_hull_force": {"optimize.evaluations": 10, "optimize.variables": {"mounts": {"min": 1e7, "max": 2e7}}},
     "tolerances": {"tolerance.samples": 48},
     "four_way": {"analyses.isolation.speeds.points": 4},
+    "research_vessel": {"analyses.crash_stop.duration": 3, "analyses.isolation.frequencies": [3, 15, 30, 108]},
     "ripple_remedies": {"sweep.rotor_sectors": [24]},
     "zhao_methods": {"analyses.force.z.points": 2},
     "antila_repulsive": {"sweep.gap": [0.006]},
