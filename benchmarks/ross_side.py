@@ -47,9 +47,11 @@ def on_films(line: dict[str, Any]) -> ross.Rotor:
     )
 
 
-def timed(work: Callable[[ross.Rotor], Any], build: Callable[[], ross.Rotor] = rotor) -> tuple[float, Any]:
+def timed(
+    work: Callable[[ross.Rotor], Any], build: Callable[[], ross.Rotor] = rotor, repeats: int = 3
+) -> tuple[float, Any]:
     times = []
-    for machine in (build(), build(), build()):
+    for machine in [build() for _ in range(repeats)]:
         started = time.perf_counter()
         result = work(machine)
         times.append(time.perf_counter() - started)
@@ -102,7 +104,7 @@ def main(folder: Path) -> None:
             lambda machine: np.array([abs(machine.transfer_matrix(10 * np.pi, w)[1, 1]) for w in given["omega"]])
         ),
         "by_hand": timed(response),
-        "transient": timed(in_time(given, 1, {"num_modes": 12})),
+        "transient": timed(in_time(given, 1, {"num_modes": 12}), repeats=10),
         "fine_transient": timed(in_time(given, 4, {"include_nodes": list(range(25)), "dof_mapping": ["z"]})),
     }
     element = ross.BearingElement.load(folder / "bearing.toml")
