@@ -89,6 +89,7 @@ def test_a_sweep_carries_a_measurement_of_its_own_curve(tmp_path):
     assert results.summary["analyses"]["rig"]["rms_residual_hz"] == pytest.approx(residual, rel=1e-3)
     assert results.summary["inputs"]["analyses"]["rig"]["of"] == rig["of"]
     assert rotorpm.load_results(tmp_path) == results
-    assert "Measured against computed: rig" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.index("What is joined to what") < page.index("Measured against computed: rig")
     with pytest.raises(rotorpm.RotorpmError, match=r"analyses\.rig.*modes\.frequency_hz\[0\]"):
         rotorpm.run(scenario | {"analyses": {"modes": {}, "rig": rig | {"of": "sweep.modes.frequency[0]"}}})

@@ -138,6 +138,11 @@ def test_crowded_lettering_is_moved_wrapped_or_thinned():
         assert misprints(figure)
 
 
+def test_the_inputs_show_a_warming_as_a_difference(cli):
+    _, shown, _ = cli("check", ROOT / "scenarios/alignment.yaml")
+    assert "warming: 30 K" in shown
+
+
 def test_a_column_has_one_unit():
     assert in_one_unit([1.489e-4, -2.5e-8, 4.2e-3], "m") == ["0.149 mm", "0.000 mm", "4.200 mm"]
     assert in_one_unit([7.4, -25e3, np.inf, np.nan], "N") == ["0.01 kN", "−25.00 kN", "no bound", "–"]

@@ -36,13 +36,14 @@ def test_shipped_reports(path, tmp_path, monkeypatch):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
     assert set(re.findall(r'href="#([\w-]+)', page)) <= set(re.findall(r' id="([\w-]+)', page))
-    assert not re.search(r"e[+-]\d+ %|up to 50 %", page)
+    assert not re.search(r"e[+-]\d+ (%|rpm)|up to 50 %", page)
     checks = re.findall(r'<tr title="[^"]*"><td class="short">([^<(]*)', page.partition("</header>")[0])
     assert len(checks) == len(set(checks))
     assert figures
     assert not re.search(r"\bnan\b", re.sub(r'src="[^"]*"', "", page))
     for figure in figures:
         assert not misprints(figure)
+        assert all(name.label.get_visible() for names in figure.names.values() for name in names)
         shown = [axes for axes in figure.axes if axes.get_visible()]
         assert all(axes.has_data() for axes in shown)
         assert all(label.endswith(")") for axes in shown for label in (axes.get_xlabel(), axes.get_ylabel()) if label)

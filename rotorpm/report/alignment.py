@@ -80,7 +80,7 @@ def _outline(axes: Axes, dataset: xr.Dataset) -> None:
     for name, at in zip(dataset.bearing.values, dataset.bearing_z.values, strict=True):
         axes.plot([at, at], [-1.5 * size, 1.5 * size], color=RED, linewidth=7, solid_capstyle="butt")
         name_at(axes, short(name, 18), (at, 1.5 * size), [ABOVE], RED)
-    for name, at in zip(dataset.disk.values, dataset.disk_z.values, strict=True):
+    for at, name in dict(zip(dataset.disk_z.values[::-1], dataset.disk.values[::-1], strict=True)).items():
         if not np.isclose(at, dataset.bearing_z.values).any():
             axes.plot([at, at], [-1.5 * size, 1.5 * size], color=GREY, linewidth=4, solid_capstyle="butt")
             name_at(axes, short(name, 18), (at, 1.5 * size), [ABOVE], GREY)
@@ -146,8 +146,8 @@ def _journal_tables(dataset: xr.Dataset) -> Iterator[Table]:
         if np.nan_to_num(values.values).any():
             yield _matrix(values, values.attrs["units"], caption)
     first = dataset.isel(condition=int(dataset.equilibrium.values.argmax()))
-    caption = f"Influence numbers: each reaction per lift of the journal of a column ({first.condition.item()})."
-    yield _matrix(first.influence / 1e6, "kN/mm", caption)
+    caption = f"Influence numbers in kN/mm: each reaction per lift of a column's journal ({first.condition.item()})."
+    yield _matrix((first.influence / 1e6).round(3), "1", caption)
 
 
 def _matrix(values: xr.DataArray, units: str, caption: str) -> Table:

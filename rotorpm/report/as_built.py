@@ -8,7 +8,7 @@ import xarray as xr
 from rotorpm.report.blocks import Block, Plot, facts, table
 from rotorpm.report.style import logarithmic, panels
 
-_MOST_ROWS = 16
+_MOST_ROWS, _FEW_ORDERS = 16, 2
 _PANELS = (
     ("Force, zero to peak (N)", ("axial_force", "side_force")),
     ("Moment, zero to peak (N m)", ("torque", "tilting_moment")),
@@ -20,6 +20,16 @@ def ripple(dataset: xr.Dataset) -> Iterator[Block]:
         yield "No load changes as this rotor turns."
         return
     yield facts(dataset)
+    if dataset.sizes["order"] > _FEW_ORDERS:
+        yield _orders(dataset)
+    present = [kind for _, kinds in _PANELS for kind in kinds if dataset[kind].any()]
+    strongest = _largest(dataset, "order", np.max([dataset[kind] / dataset[kind].max() for kind in present], axis=0), 8)
+    yield table(
+        "The strongest orders, zero to peak.", order=strongest.order, **{kind: strongest[kind] for kind in present}
+    )
+
+
+def _orders(dataset: xr.Dataset) -> Plot:
     drawn = [(title, kinds) for title, kinds in _PANELS if any(dataset[kind].any() for kind in kinds)]
     figure, all_axes = panels(1, len(drawn), 2.9)
     for axes, (title, kinds) in zip(all_axes, drawn, strict=True):
@@ -30,15 +40,10 @@ def ripple(dataset: xr.Dataset) -> Iterator[Block]:
         axes.set(xlabel="Shaft order (–)", ylabel=title, xlim=(0, 1.05 * axes.get_xlim()[1]))
         logarithmic(axes, "y")
         axes.legend()
-    yield Plot(
+    return Plot(
         figure,
         "The ripple of the sectors: amplitudes at multiples of the shaft speed. It acts straight across the bearing, "
         "on rotor and stator alike.",
-    )
-    present = [kind for _, kinds in _PANELS for kind in kinds if dataset[kind].any()]
-    strongest = _largest(dataset, "order", np.max([dataset[kind] / dataset[kind].max() for kind in present], axis=0), 8)
-    yield table(
-        "The strongest orders, zero to peak.", order=strongest.order, **{kind: strongest[kind] for kind in present}
     )
 
 

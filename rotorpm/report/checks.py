@@ -64,7 +64,7 @@ def by_check(summary: dict[str, Any]) -> list[Row]:
 
 def footnote(summary: dict[str, Any], rows: list[Row]) -> str:
     """What a reader must know of the rows by check."""
-    notes = [f"But for the study, these are of {words}." for key, words in _SHOWN.items() if key in summary]
+    notes = [f"The checks are of {words}." for key, words in _SHOWN.items() if key in summary]
     if any(row.check.endswith(")") for row in rows):
         notes.append("Where a check has several findings, they are counted, and the worst is shown.")
     return " ".join(notes) if len(rows) > 1 else ""

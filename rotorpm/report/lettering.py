@@ -7,6 +7,7 @@ from matplotlib.font_manager import findfont, get_font
 from matplotlib.text import Text
 
 LINE = 1.25  # the height of a line, over the size of its font
+_HINTED = 1.03  # letters that are fitted to pixels come out a little wider
 
 
 @cache
@@ -20,7 +21,7 @@ def _advance(letter: str) -> float:
 
 
 def width_of(text: str, size: float) -> float:
-    return size * max(sum(map(_advance, line)) for line in text.split("\n"))
+    return _HINTED * size * max(sum(map(_advance, line)) for line in text.split("\n"))
 
 
 def size_of(label: Text) -> tuple[float, float]:

@@ -144,7 +144,7 @@ def _last_cycles(dataset: xr.Dataset) -> Plot:
     return Plot(
         figure,
         "The force into the hull at the end of the run, and its spectrum over the second half, down to 80 dB below its "
-        "peak.",
+        f"peak. The run is too short to tell tones under {written(_LOBE * hertz[0], 'Hz')}.",
     )
 
 
@@ -153,7 +153,8 @@ def _spectrum(axes: Axes, hertz: Array, spectrum: Array) -> None:
     around = np.lib.stride_tricks.sliding_window_view(np.pad(spectrum, _LOBE), 2 * _LOBE + 1)
     floor = _FLOOR * spectrum.max()
     peaks = np.flatnonzero((around.argmax(axis=1) == _LOBE) & (spectrum > floor))
-    if len(peaks) > _MOST_TONES:
+    peaks = peaks[peaks >= _LOBE]  # the run is too short to tell the frequency of a slower one
+    if not 0 < len(peaks) <= _MOST_TONES:
         lines, amplitudes = thinned(hertz, spectrum, 6000)
         axes.plot(lines, np.where(amplitudes > floor, amplitudes, np.nan), linewidth=0.9)
     else:

@@ -53,7 +53,7 @@ def written(value: Any, units: str = "1") -> str:
     if abs(value) < _ROUNDING.get(units, 0):
         value = 0.0
     factor, unit = scale_for(value, units)
-    number = value * factor + 0.0
+    number, unit = value * factor + 0.0, unit.replace("^2", "²")
     return (f"{number:,.0f}" if 1e4 <= abs(number) < 1e9 else f"{number:.4g}").replace("-", "−") + f" {unit}".rstrip()
 
 
@@ -82,14 +82,14 @@ def in_one_unit(values: list[Any], units: str, *, in_millis: bool = False) -> li
     if largest < _ROUNDING.get(units, 1e-6):
         return ["0" if math.isfinite(value) else written(value) for value in values]
     if units in ("m", "rad"):
-        factor, unit = scale_for(max(largest, 1e-3) if in_millis or largest > MILLIS_FROM else largest, units)
+        factor, unit = scale_for(max(largest, 1e-3 if in_millis or largest > MILLIS_FROM else 1e-6), units)
         decimals = 3
     else:
         factor, unit = scale_for(largest, units)
         decimals = max(3 - math.floor(math.log10(largest * factor)), 0)
     return [
         f"{round(value * factor, decimals) + 0.0:,.{decimals}f} {unit}".replace("-", "−")
-        if math.isfinite(value)
+        if math.isfinite(value) and value
         else written(value)
         for value in values
     ]

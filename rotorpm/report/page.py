@@ -38,7 +38,7 @@ from rotorpm.second_core import shared
 
 _STUDIES = ("sweep", "optimize", "tolerance", "fit")
 _NUMBER = re.compile(r"[−±]? ?\d[\d,.e+−]*( \S+){0,3}|–|no bound|50 % or more")
-_FIRST_SCREEN = 22  # lines of checks, failures and warnings that leave room for the picture
+_FIRST_SCREEN = 21  # lines of checks, failures and warnings that leave room for the picture
 _LINE = 135  # letters
 SECTIONS: dict[str, tuple[str, Callable[[xr.Dataset], Iterable[Block]]]] = {
     "capacity": ("Load capacity", bearing.capacity),
@@ -89,9 +89,8 @@ def _with_limits(blocks: list[Block], bounds: Sequence[Limit], analysis: str = "
 
 def render(summary: dict[str, Any], datasets: dict[str, xr.Dataset], exhibits: Exhibits) -> str:
     with styled():
-        template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
-            files("rotorpm.report").joinpath("page.html").read_text(encoding="utf-8")
-        )
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        template = environment.from_string(files("rotorpm.report").joinpath("page.html").read_text(encoding="utf-8"))
         rows = checks.by_check(summary)
         first_remarks, later_remarks = _remarks(summary, _FIRST_SCREEN - len(rows))
         picture, sections = _picture(exhibits), list(_sections(datasets, exhibits))

@@ -108,7 +108,7 @@ def _links_in_place(axes: Axes, layout: xr.Dataset) -> None:
     for name in dict.fromkeys(layout.link_group.values):
         mine = layout.link_group.values == name
         (colour, marker), points = _look(layout.link_type.values[mine][0]), layout.place.values[mine][:, [2, 1]]
-        size, layer = (22, 2.5) if marker == "|" else (8, 3)
+        size, layer = {"|": (22, 2.5), "s": (9, 4)}.get(marker, (8, 3))
         axes.plot(*points.T, marker, color=colour, markersize=size, markeredgewidth=size / 8, zorder=layer)
         if marker == "^" and "hull" in layout.ends.values[mine]:
             under = offset_copy(axes.transData, picture_of(axes), 0, -5.5, "points")
@@ -130,6 +130,8 @@ def _bodies_in_place(axes: Axes, layout: xr.Dataset, size: float) -> None:
         _outline(axes, name, points, size)
     solid = layout.isel(point=layout.structure.values == "") if "structure" in layout else layout
     for name, (_, y, z), is_body in zip(solid.point.values, solid.center.values, solid.is_body.values, strict=True):
+        if name in layout.link_group.values:  # the mass of an absorber, which its link stands for
+            continue
         if is_body:
             _outline(axes, name, np.vstack([places[(layout.ends.values == name).any(axis=1)], [z, y]]), size)
             axes.plot(z, y, "+", color="black")

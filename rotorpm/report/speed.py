@@ -144,7 +144,7 @@ def unbalance_response(dataset: xr.Dataset) -> Iterator[Block]:
     chosen = np.lexsort((-moving.link_orbit_radius.values.max(axis=0), np.isnan(dataset.clearance.values)))[:3]
     curves = {short(name): moving.orbit_radius.values[:, i] for i, name in enumerate(dataset.point.values[:3])}
     curves |= {f"in {short(dataset.link.values[i])}": moving.link_orbit_radius.values[:, i] for i in chosen}
-    factor, unit = scale_for(np.median(list(curves.values()), axis=1), "m")
+    factor, unit = scale_for(list(curves.values()), "m")
     for name, values in curves.items():
         top.plot(moving.speed, np.where(values > 1e-16, factor * values, np.nan), label=name)
     top.set_ylabel(f"Orbit radius ({unit})")
@@ -246,7 +246,7 @@ def _bearings(travel: Axes, margin: Axes, dataset: xr.Dataset) -> list[Gauge]:
         travel.plot(dataset.speed, mean, label=short(name))
         travel.fill_between(dataset.speed, mean - swing, mean + swing, alpha=0.3, linewidth=0)
     travel.set_ylabel("Deflection (mm)")
-    travel.legend(loc="lower right")
+    travel.legend()
     margin.plot(dataset.speed, 100 * dataset.get("margin_to_pull_out", np.nan * dataset.thrust))
     margin.axhline(0, color=GREY, linewidth=0.8)
     margin.set_ylabel("Margin to pull-out (%)")

@@ -69,15 +69,19 @@ def _chief(dataset: xr.Dataset, dims: tuple[Any, ...], most: int = 6) -> list[xr
         for values in dataset.data_vars.values()
         if values.dims == dims and values.dtype.kind == "f" and values.notnull().any()
     ]
-    varying = [
-        values for values in numeric if float(values.max() - values.min()) > 1e-6 * float(abs(values).max())
-    ] or numeric
+    varying = [values for values in numeric if _varies(values)] or numeric
     ranked = [values for word in _FIRST for values in varying if word in str(values.name)] or varying
     distinct: list[xr.DataArray] = []
     for values in ranked:
         if not any(np.allclose(values, other, rtol=1e-9, atol=0, equal_nan=True) for other in distinct):
             distinct.append(values)
     return distinct[:most]
+
+
+def _varies(values: xr.DataArray) -> bool:
+    """A change that is lost in the figure's own accuracy would fill a panel like any other. A criterion's counts."""
+    least = 1e-6 if str(values.name).startswith("criteria.") else 2e-3
+    return float(values.max() - values.min()) > least * float(abs(values).max())
 
 
 def _shown(values: xr.DataArray, limit: int = 34) -> tuple[Any, str]:
@@ -181,6 +185,8 @@ def _over_the_sweep(
             fit = values.fit_amplitude * np.exp(-values.fit_decay * x.values[order]) * scale_for(values, "N")[0]
             axes.plot(places[order], fit, "--", color=GREY, label="exponential fit")
         axes.set(xlabel=x_label, ylabel=y_label)
+        if x.dtype.kind == "f" and x.units == "1" and not (x.values % 1).any():
+            axes.locator_params("x", integer=True)
     top_legend(figure, 3)
     caption = "The chief figures that change over the sweep."
     if len(shown) < len(families):

@@ -142,7 +142,7 @@ def _against_thrust(dataset: xr.Dataset) -> Plot:
         all_axes[0].plot(thrust, frequency[:, mode], color=f"C{number}", label=textwrap.fill(name, 36))
         on_it = np.column_stack([near, np.interp(near, thrust, frequency[:, mode])])
         name_at(all_axes[0], str(mode + 1), on_it, [ON], f"C{number}")
-    all_axes[0].set(ylabel="Natural frequency (Hz)", ylim=(0, None))
+    all_axes[0].set(ylabel="Natural frequency (Hz)", ylim=(0, 1.08 * all_axes[0].dataLim.y1))
     if grows:
         all_axes[1].plot(thrust, dataset.growth_by_thrust, ".-", color=RED)
         all_axes[1].set_ylabel("Growth rate (1/s)")

@@ -1,12 +1,17 @@
 """What a report shows beyond the analyses that were asked for: the bearings, the machine and the inputs."""
 
+from contextlib import suppress
+
 import xarray as xr
 
 from rotorpm.analyses import capacity, retention, ripple
 from rotorpm.cache import cached
-from rotorpm.errors import AccuracyError
+from rotorpm.errors import AccuracyError, RotorpmError
+from rotorpm.files.specs.scenarios import Scenario
 from rotorpm.loads.ripple import Ripple
 from rotorpm.machine import laws
+from rotorpm.machine.assemble import assemble
+from rotorpm.machine.description import Machine
 from rotorpm.machine.linear import Linear
 from rotorpm.magnets.rings import Magnets
 from rotorpm.magnets.sectors.ripple import has_ripple
@@ -52,6 +57,14 @@ def exhibits_of(runner: Runner) -> Exhibits:
         is_plain = len(model.bodies) <= _MOST_BODIES and not any(link.dynamic for link in model.links)
         exhibits.equations = _equations(case.linear) if is_plain else {}
     return exhibits
+
+
+def unsolved(scenario: Scenario | None) -> Exhibits:
+    """The picture of the machine alone."""
+    if scenario and isinstance(scenario.model, Machine):
+        with suppress(RotorpmError):  # a study may set right what its nominal case has wrong
+            return Exhibits(layout=drawings.layout(assemble(scenario.model, mapped=False)))
+    return Exhibits()
 
 
 def _ripple(magnets: Magnets, z: float, runner: Runner) -> xr.Dataset | None:

@@ -22,7 +22,6 @@ from rotorpm.runs.folder import SUMMARY, write_results
 from rotorpm.runs.runner import Runner
 from rotorpm.runs.tables import exhibit_of, summary_of, tables_in
 from rotorpm.storage import FORMAT, from_netcdf, to_netcdf
-from rotorpm.verdict.criteria import Criterion
 from rotorpm.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray")
@@ -38,17 +37,17 @@ class Outcome:
     extra_files: dict[str, bytes] | None = None
     sources: frozenset[Path] = frozenset()
     tables: dict[str, Table] = field(default_factory=dict)  # by the address of their entries
-    criteria: tuple[Criterion, ...] = ()
+    scenario: Scenario | None = None  # of a study that shows no case in full, the nominal one
 
     def limits(self) -> list[Limit]:
         from rotorpm.runs.limits import limits_of
 
-        return limits_of(self.criteria, self.runner, self.datasets.values())
+        return limits_of(self.scenario.criteria if self.scenario else (), self.runner, self.datasets.values())
 
     def exhibits(self) -> Exhibits:
-        from rotorpm.runs.exhibits import exhibits_of
+        from rotorpm.runs.exhibits import exhibits_of, unsolved
 
-        exhibits = exhibits_of(self.runner) if self.runner else Exhibits()
+        exhibits = exhibits_of(self.runner) if self.runner else unsolved(self.scenario)
         exhibits.inputs, exhibits.limits = self.input_lines or [], self.limits()
         exhibits.tables = [exhibit_of(address, table) for address, table in self.tables.items()]
         return exhibits
@@ -92,7 +91,7 @@ def finish(scenario: Scenario, datasets: dict[str, xr.Dataset], summary: dict[st
         input_lines=list(echo.lines(scenario.understood)),
         sources=scenario.document.sources,
         tables=tables,
-        criteria=tuple(scenario.criteria),
+        scenario=scenario,
         **more,
     )
 

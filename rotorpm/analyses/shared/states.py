@@ -34,7 +34,7 @@ class Place:
         if self.frequency is not None:
             words.append(f"{self.frequency:.4g} Hz")
         if self.speed is not None:
-            words.append(f"{self.speed * RPM:.4g} rpm")
+            words.append(f"{self.speed * RPM:{'.4g' if abs(self.speed * RPM) < 9999 else '.0f'}} rpm")
         if self.thrust is not None:
             words.append(f"{round(self.thrust, 6) / 1e3 + 0.0:.4g} kN")
         return ", ".join(words) or "the working point"

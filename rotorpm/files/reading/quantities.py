@@ -95,7 +95,7 @@ class Kind:
         )
 
     def show(self, number: float) -> str:
-        if self.unit in _SHOWN:
+        if self.unit in _SHOWN and not (self.unit == "K" and self.least < 0):  # a difference has no zero to shift
             factor, shift, shown = _SHOWN[self.unit]
             return f"{number * factor + shift:.8g} {shown}"
         if self.unit in ("m", "N", "N/m", "N*m", "N*s/m", "N*m/rad", "Pa") and number:
