@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import rotorpm
 from rotorpm import Material, RotorpmError, Stack
 from rotorpm.files.writing.bearing_out import bearing_file
+from rotorpm.maps import bearing_map
+from rotorpm.maps.bearing_map import map_of
 
 SIZES = {"inner_radius": 0.02, "outer_radius": 0.025, "ring_length": 0.005, "polarization": ["+r", "+z"]}
 FILE = """material: {{grade: Sm2Co17, tensile_strength: 35 MPa}}
@@ -65,3 +68,19 @@ def test_bad_values_are_refused_in_python():
             replace(stack, **change)
     with pytest.raises(RotorpmError, match="tensile_strength"):
         Material(1.2, tensile_strength=0)
+
+
+def test_keys_that_only_the_ripple_feels_share_one_map(write, tmp_path, monkeypatch):
+    def mapped(keys, folder):
+        monkeypatch.setenv("ROTORPM_CACHE", str(tmp_path / folder))
+        text = FILE.format(keys=keys).replace("grade: Sm2Co17", "remanence: 1.1 T")
+        return map_of(rotorpm.load_bearing(write(text))).table
+
+    mapped("segments: 8", "shared")
+    uneven = "segments: 8, stagger: 5 deg, segment_angle: 2 deg, remanence_scatter: 1 %"
+    from_the_cache = mapped(uneven, "shared")
+    assert len(list((tmp_path / "shared").iterdir())) == 1
+    mapped("segments: 6", "shared")
+    assert len(list((tmp_path / "shared").iterdir())) == 2
+    bearing_map._map.cache_clear()
+    xr.testing.assert_identical(mapped(uneven, "own"), from_the_cache)

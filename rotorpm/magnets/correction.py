@@ -106,7 +106,7 @@ def _correction(magnets: Magnets, span: float) -> Correction:
     from rotorpm.cache import cached
 
     with one_blas_thread():
-        table = cached("correction", [magnets.physical(), span], lambda: _tabulate(magnets, span))
+        table = cached("correction", [magnets.physical_in_the_mean(), span], lambda: _tabulate(magnets, span))
     # The scale is that of the first span, so that it is one number for the bearing.
     first = spans(magnets)[0]
     scale = table.attrs["scale"] if span == first else _correction(magnets, first).scale

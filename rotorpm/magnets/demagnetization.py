@@ -46,7 +46,7 @@ def assess(magnets: Magnets, low: float, high: float) -> xr.Dataset:
         share = ((worst > 1).mean(axis=2) * radii).sum(axis=1) / radii.sum(axis=1)
         return xr.Dataset({"share": ("ring", share), "margin": ("ring", 1 - np.quantile(worst, 0.99, axis=(1, 2)))})
 
-    return cached("demagnetization", [magnets.physical(), round(low, 9), round(high, 9)], compute)
+    return cached("demagnetization", [magnets.physical_in_the_mean(), round(low, 9), round(high, 9)], compute)
 
 
 def force_lost(magnets: Magnets, low: float, high: float, z: Array) -> Array:
@@ -62,7 +62,7 @@ def force_lost(magnets: Magnets, low: float, high: float, z: Array) -> Array:
 
             return xr.Dataset({"change": ("z", in_parallel(change, z.tolist()))})
 
-    inputs = [magnets.physical(), round(low, 9), round(high, 9), z.round(9).tolist()]
+    inputs = [magnets.physical_in_the_mean(), round(low, 9), round(high, 9), z.round(9).tolist()]
     return cached("weakening", inputs, compute).change.values
 
 

@@ -137,6 +137,13 @@ class Magnets:
         """All that the results depend on, as plain data."""
         return {key: value for key, value in asdict(self).items() if key not in ("name", "material")}
 
+    def physical_in_the_mean(self) -> dict[str, Any]:
+        """The same without what only the ripple feels, so that trying a stagger or a scatter needs no new map."""
+        data = self.physical()
+        for stack in (*data["stator"], *data["rotor"]):
+            stack.update(segment_angle=0.0, stagger=0.0, remanence_scatter=0.0)
+        return data
+
     @property
     def radius(self) -> float:
         """The rotor's largest radius: the lever that turns a force tolerance into a moment tolerance."""

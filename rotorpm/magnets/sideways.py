@@ -76,7 +76,7 @@ def _table(magnets: Magnets, reach: Reach, span: float) -> "Table":
         with stage(f"Solving {magnets.name} off its axis") as advance, one_blas_thread():
             return tabulate(magnets, extents(magnets, reach), z, along_axis, advance).stored()
 
-    return Table.restored(cached("sideways", [magnets.physical(), reach, span], compute))
+    return Table.restored(cached("sideways", [magnets.physical_in_the_mean(), reach, span], compute))
 
 
 def _solved(magnets: Magnets, poses: Array, *, stiffness: bool) -> tuple[Array, Array]:

@@ -95,7 +95,7 @@ def map_of(magnets: Magnets, reach: Reach = AXIAL_LINE) -> BearingMap:
 
 @lru_cache(maxsize=32)
 def _map(magnets: Magnets, reach: Reach) -> BearingMap:
-    table = cached("map", [magnets.physical(), reach], lambda: refined_map(magnets, reach))
+    table = cached("map", [magnets.physical_in_the_mean(), reach], lambda: refined_map(magnets, reach))
     table = table.assign_attrs(bearing=description(magnets))
     fitted = lookup.fit(table)
     energy = lookup.on_axis(fitted)
