@@ -143,6 +143,10 @@ def test_the_inputs_show_a_warming_as_a_difference(cli):
     assert "warming: 30 K" in shown
 
 
+def test_a_bearing_on_which_nothing_was_checked_is_not_green():
+    assert 'class="verdict unjudged"' in shipped("papers/bekinal_conventional")._outcome.report()
+
+
 def test_a_column_has_one_unit():
     assert in_one_unit([1.489e-4, -2.5e-8, 4.2e-3], "m") == ["0.149 mm", "0.000 mm", "4.200 mm"]
     assert in_one_unit([7.4, -25e3, np.inf, np.nan], "N") == ["0.01 kN", "−25.00 kN", "no bound", "–"]

@@ -21,7 +21,7 @@ def alignment(dataset: xr.Dataset) -> Iterator[Block]:
         yield _line(dataset, "")
         if dataset.sizes["journal"]:
             yield _journals(dataset)
-    yield from _for_the_yard(dataset)
+    yield from folded("For the yard: the offsets, chocks and settings", _for_the_yard(dataset))
     if "deflection" in dataset:
         if abs(dataset.side_deflection).max() > 0.02 * abs(dataset.deflection).max() + 1e-9:
             yield from folded("The line from above", [_line(dataset, "side_")])

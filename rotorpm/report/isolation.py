@@ -28,18 +28,22 @@ def isolation(dataset: xr.Dataset) -> Iterator[Block]:
     yield _where_worse(dataset)
     if "speed" in dataset.dims:
         yield _over_speed(dataset)
+    yield _spectra(dataset)
+    yield from folded("Transmissibility and insertion loss, by frequency", [_over_frequency(dataset)])
+    yield from folded("The paths into the hull, and the flow of power", [*seatings(dataset), _flow(dataset)])
+
+
+def _over_frequency(dataset: xr.Dataset) -> Plot:
     figure, (top, bottom) = panels(2, 1, 4.4, sharex=True)
     by_machine(top, dataset.frequency, dataset.transmissibility, "Transmissibility (N/N)")
     _losses(bottom, dataset.frequency, dataset.insertion_loss)
     logarithmic(top, "xy")
     bottom.set_xlabel("Frequency (Hz)")
-    yield Plot(
+    return Plot(
         figure,
         f"For a force along {dataset.attrs['direction']} on {dataset.attrs['force_on']}: the share that reaches the "
         "hull, and the insertion loss against each baseline.",
     )
-    yield _spectra(dataset)
-    yield from folded("The paths into the hull, and the flow of power", [*seatings(dataset), _flow(dataset)])
 
 
 def _overall(dataset: xr.Dataset) -> Table:

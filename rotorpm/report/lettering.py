@@ -31,10 +31,12 @@ def size_of(label: Text) -> tuple[float, float]:
 
 
 def wrapped(text: str, size: float, room: float) -> str:
-    """In lines of about one length. A word is broken only if it is longer than the room by itself."""
+    """With its unit on a line of its own, if that is enough. A word is broken only if it is longer than the room by itself."""
     if width_of(text, size) <= room:
         return text
     text = text.replace("\n", " ")
+    if width_of(lines := "\n(".join(text.rsplit(" (", 1)), size) <= room:
+        return lines
     for breaks_words in (False, True):
         for letters in range(len(text) // 3 + 1, len(text) + 1)[::-1]:
             lines = "\n".join(textwrap.wrap(text, letters, break_long_words=breaks_words))

@@ -34,7 +34,7 @@ def transient(dataset: xr.Dataset) -> Iterator[Block]:
         return
     yield _traces(dataset)
     yield from _blows(dataset)
-    yield from torsion.traces(dataset)
+    yield from folded("The torque in the line", torsion.traces(dataset))
     if "hull_force_rms" in dataset and dataset.hull_force_spectrum.max() > 1e-6:  # a manoeuvre has no steady spectrum
         yield _last_cycles(dataset)
     yield from folded("The motion and the force in each link", _in_the_links(dataset))

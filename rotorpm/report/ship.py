@@ -42,9 +42,9 @@ def _network(layout: xr.Dataset) -> Plot:
     columns = [*(["sea"] if "sea" in ends else []), *parts, *_structures(layout), *(["hull"] if "hull" in ends else [])]
     spans = [sorted(columns.index(end) for end in pair) for pair in links.ends.values]
     lanes = _lanes(spans)
-    count = max(lanes, default=0) + 1
-    figure, (axes,) = panels(height=min(0.42 * (count + 2.2), 9))
-    half = min(0.16, 0.03 * len(columns))
+    count, is_long = max(lanes, default=0) + 1, len(columns) > 6
+    figure, (axes,) = panels(height=min(0.42 * (count + 2.2 + is_long), 9))
+    half = 0.07 if is_long else 0.03 * len(columns)
     for place, name in enumerate(columns):
         fill, hatch = ("white", "////") if name in ("sea", "hull") else (_STEEL, "")
         axes.add_patch(Rectangle((place - half, 0.4 - count), 2 * half, count + 0.2, fc=fill, ec=GREY, hatch=hatch))
@@ -53,8 +53,10 @@ def _network(layout: xr.Dataset) -> Plot:
         links.link_group.values, links.link_type.values, spans, lanes, strict=True
     ):
         _link(axes, kind, first + half, last - half, -lane)
-        name_at(axes, short(name, 24), [(first + 0.5, 0.14 - lane)], [ABOVE], _look(kind)[0])
-    axes.set(xlim=(-0.5, len(columns) - 0.5), ylim=(0.1 - count, 1.8))
+        is_above = not is_long or count > 1  # or there is more room under the parts than between them
+        anchor, side = ((first + 0.5, 0.14 - lane), ABOVE) if is_above else ((first + 0.5, -0.6), BELOW)
+        name_at(axes, short(name, 24), anchor, [side], _look(kind)[0])
+    axes.set(xlim=(-0.5, len(columns) - 0.5), ylim=(0.1 - count - is_long, 1.8))
     axes.set_axis_off()
     return Plot(figure, f"What is joined to what; hatched parts are fixed. {_COLOURS}")
 
@@ -80,7 +82,7 @@ def _link(axes: Axes, kind: str, start: float, end: float, height: float) -> Non
     else:
         x, y = np.zeros(1), np.zeros(1)
         axes.plot(middle, height, marker, color=colour, markersize=8)
-    axes.plot([start, *(middle + x), end], height + np.array([0, *y, 0]), color=colour)
+    axes.plot([start, *(middle + x), end], height + np.array([0, *y, 0]), color=colour, zorder=0.9)  # behind the parts
     axes.plot([start, end], [height, height], "o", color=colour, markersize=3)
 
 

@@ -11,7 +11,7 @@ from rotorpm.report.headlines import ranges
 from rotorpm.report.isolation import seatings
 from rotorpm.report.limits import Gauge
 from rotorpm.report.motion import orbits
-from rotorpm.report.names import ABOVE, LEFT, RIGHT
+from rotorpm.report.names import ON
 from rotorpm.report.numbers import scale_for, scaled, written
 from rotorpm.report.style import (
     BLUE,
@@ -93,8 +93,8 @@ def _diagram(dataset: xr.Dataset) -> Plot:
         end = min(speed[-1], 0.96 * top * 60 / order)
         axes.plot(along, order * along / 60, color=GREY, linewidth=0.8)
         if end > speed[0]:
-            places = np.linspace(end, speed[0], 12)[:8]
-            name_at(axes, f"{order:g}×", np.column_stack([places, order * places / 60]), (ABOVE, LEFT, RIGHT), GREY)
+            places = np.linspace(end, speed[0], 24)[1:16]
+            name_at(axes, f"{order:g}×", np.column_stack([places, order * places / 60]), [ON], GREY)
     if dataset.sizes["critical"]:
         axes.plot(
             dataset.critical_speed, dataset.critical_frequency, "o", color=RED, markersize=4.5, label="critical speed"
@@ -116,7 +116,7 @@ def _diagram(dataset: xr.Dataset) -> Plot:
     return Plot(
         figure,
         "Campbell diagram. The grey lines are multiples of the shaft speed; where one meets a natural frequency, a "
-        "load of that order resonates if it can move that mode.",
+        "load of that order resonates if it can move that mode. The modes are numbered at the lowest speed.",
     )
 
 

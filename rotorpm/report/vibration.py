@@ -27,6 +27,7 @@ from rotorpm.report.style import (
 from rotorpm.report.torsion import transfer
 
 _MOST_SHAPES = 12
+_FEW_LINES = 6  # on a linear scale, at whose foot more would crowd
 _MOTIONS = {"x": "sway", "y": "heave", "z": "surge", "rx": "pitch", "ry": "yaw", "rz": "roll"}
 
 
@@ -130,7 +131,7 @@ def mode_name(number: int, label: str) -> str:
 def _against_thrust(dataset: xr.Dataset) -> Plot:
     """The lines are in order of frequency at each thrust, as the modes are at the working point."""
     grows = bool(dataset.growth_by_thrust.any())
-    figure, all_axes = panels(1 + grows, 1, 3.2 + 1.4 * grows, sharex=True, height_ratios=[2, 1][: 1 + grows])
+    figure, all_axes = panels(1 + grows, 1, 3.6 + 1.4 * grows, sharex=True, height_ratios=[2, 1][: 1 + grows])
     factor, unit = scale_for(np.append(dataset.thrust, dataset.working_thrust), "N")
     thrust, working = factor * dataset.thrust.values, factor * float(dataset.working_thrust)
     frequency = dataset.frequency_by_thrust.values[:, : dataset.sizes["mode"]]
@@ -142,7 +143,11 @@ def _against_thrust(dataset: xr.Dataset) -> Plot:
         all_axes[0].plot(thrust, frequency[:, mode], color=f"C{number}", label=textwrap.fill(name, 36))
         on_it = np.column_stack([near, np.interp(near, thrust, frequency[:, mode])])
         name_at(all_axes[0], str(mode + 1), on_it, [ON], f"C{number}")
-    all_axes[0].set(ylabel="Natural frequency (Hz)", ylim=(0, 1.08 * all_axes[0].dataLim.y1))
+    all_axes[0].set(ylabel="Natural frequency (Hz)")
+    if len(all_axes[0].lines) > _FEW_LINES:
+        logarithmic(all_axes[0], "y")
+    else:
+        all_axes[0].set_ylim(0, 1.08 * all_axes[0].dataLim.y1)
     if grows:
         all_axes[1].plot(thrust, dataset.growth_by_thrust, ".-", color=RED)
         all_axes[1].set_ylabel("Growth rate (1/s)")
