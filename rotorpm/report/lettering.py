@@ -31,7 +31,7 @@ def size_of(label: Text) -> tuple[float, float]:
 
 
 def wrapped(text: str, size: float, room: float) -> str:
-    """With its unit on a line of its own, if that is enough. A word is broken only if it is longer than the room by itself."""
+    """With its unit on a line of its own, if that is enough. A word is broken only if nothing else helps."""
     if width_of(text, size) <= room:
         return text
     text = text.replace("\n", " ")

@@ -43,9 +43,11 @@ def place(axes: Axes, names: Sequence[Name], renderer: RendererBase) -> None:
         # Only the way up or down grows with the distance, unless the name stands level with its point.
         apart = np.where(sides[:, 1:] != 0, [0.0, 1.0], [1.0, 0.0]) * (distances[:, None] + name.clearance)
         centres = points[anchors] + sides * (half + apart)
-        centres[:, 0] = centres[:, 0].clip(frame[0] + half[0], frame[2] - half[0])
+        inside = centres[:, 0].clip(frame[0] + half[0], frame[2] - half[0])
+        may_slide = (sides[:, 0] == 0) | (inside == centres[:, 0])  # one beside its point would come to cover it
+        centres[:, 0] = inside
         boxes = np.hstack([centres - half, centres + half])
-        is_free = (boxes[:, 1] >= frame[1]) & (boxes[:, 3] <= frame[3]) & ~_overlap(boxes, taken)
+        is_free = may_slide & (boxes[:, 1] >= frame[1]) & (boxes[:, 3] <= frame[3]) & ~_overlap(boxes, taken)
         label.set_visible(bool(is_free.any()))
         if is_free.any():
             free = np.flatnonzero(is_free)

@@ -121,6 +121,8 @@ def _lines(axes: Axes, mode: xr.Dataset) -> None:
         if points := [mine.argmax() for mine in moving if mine.sum() == 1]:
             axes.plot(z[points], shape[points, freedom], "o", color=colour, markersize=4)
     axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.update_datalim([(z.min(), 0), (z.max(), 0)])
+    axes.autoscale_view()
     axes.set_ylim(-1.15, 1.15)
 
 
