@@ -18,6 +18,7 @@ def drawn_text(figure):
         if text.get_visible() and text.get_text().strip():
             boxes[text] = Text.get_window_extent(text, renderer)  # an annotation's own box includes its line
 
+    figure.set_dpi(100)  # matplotlib's default; writing an SVG leaves 72, at which letters are fitted to coarse pixels
     with styled(), mock.patch.object(Text, "draw", recording):
         FigureCanvasAgg(figure).draw()
     return [(text.get_text(), box) for text, box in boxes.items()]
