@@ -1,5 +1,6 @@
 """Measured against computed, and the values fitted to the measurements."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,7 +23,7 @@ def measurement(dataset: xr.Dataset) -> Iterator[Block]:
     style = "s" if is_discrete else ".-" if dataset.sizes["computed_at"] < 12 else "-"
     top.plot(*thinned(dataset.computed_at.values * per_place, dataset.curve.values * factor), style, label="computed")
     top.plot(place * per_place, measured * factor, "o", label="measured", **dots)
-    top.set_ylabel(f"{capital(short(dataset.computed.long_name.partition(';')[0], 44))} ({unit or '–'})")
+    top.set_ylabel(f"{capital(short(re.split('[;:,]', dataset.computed.long_name)[0], 60))} ({unit or '–'})")
     if measured.min() > 0 and (is_relative or measured.max() > 100 * measured.min()) and unit != "dB":
         logarithmic(top, "y")
     side_legend(top)

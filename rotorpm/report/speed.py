@@ -51,7 +51,8 @@ def campbell(dataset: xr.Dataset) -> Iterator[Block]:
 def crossings(dataset: xr.Dataset) -> Iterator[Block]:
     yield _diagram(dataset)
     if not dataset.sizes["critical"]:
-        yield "No critical speed lies in this range."
+        excited = " that a load can excite" if "avoid" in dataset else ""
+        yield f"No critical speed{excited} lies in this range."
     elif "critical_rank" in dataset:
         ranked = dataset.isel(critical=np.argsort(dataset.critical_rank.values))
         yield _ranked(ranked.isel(critical=slice(_MOST_CRITICALS)))
@@ -126,7 +127,8 @@ def _ranked(dataset: xr.Dataset) -> Block:
         keys.insert(-1, "torque")
     columns = {key: dataset[f"critical_{key}"] for key in keys if f"critical_{key}" in dataset}
     caption = (
-        "Critical speeds, the strongest first. The response is that of the crossing's own order, as a share of the "
+        "The critical speeds that a load can excite, the strongest first. "
+        "The response is that of the crossing's own order, as a share of the "
         "largest in the sweep: the force over the seatings (rms), or for a torsional mode the torque (zero to peak)."
     )
     separation = {"running_speed_off_by": dataset.separation} if "separation" in dataset else {}

@@ -112,7 +112,7 @@ def name_at(
 ) -> None:
     """Beside a point, or the first of several [point, 2] that has room for it; `clearance` is its mark's, in points."""
     anchors = np.reshape(anchors, (-1, 2)).astype(float)
-    halo = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.3}
+    halo = {"facecolor": "white", "edgecolor": "none", "alpha": 0.9, "pad": 0.3}
     label = _annotation(axes, text, anchors[0], colour, xycoords=transform or axes.transData, ha="center", bbox=halo)
     picture_of(axes).names[axes].append(names.Name(label, anchors, sides, clearance))
 
