@@ -18,6 +18,9 @@ from rotorpm.analyses import campbell, frequency_response, modes, transient
 from rotorpm.analyses.shared.grids import Grid
 from rotorpm.machine.assemble import assemble
 from rotorpm.solvers.case import Case
+from rotorpm.solvers.stepping.rotors import RotorForm
+from rotorpm.solvers.stepping.shapes import modal_basis, moving_freedoms
+from rotorpm.solvers.stepping.simulate import simulate
 
 MARINE = str(ROOT / "models/bearings/zhao_marine.yaml")
 FILMS = json.loads((ROOT / "tests/reference/shafting.json").read_text())["speed_dependent_journals"]["inputs"]
@@ -88,6 +91,11 @@ def in_time(case: Case, ross: dict[str, tuple[float, np.ndarray]]) -> None:
     def travel(**settings: Any) -> np.ndarray:
         return transient.run(fresh(case), 1, 1e4, **settings).dataset.deflection.values[:, -1, 2]
 
+    def motion_alone() -> np.ndarray:
+        run, rest = replace(fresh(case), duration=1), np.zeros((2, case.system.size))
+        form = RotorForm(run, run.system, modal_basis(run, moving_freedoms(run, rest), 2, rest))
+        return simulate(form, rest, np.arange(10001) / 1e4, 1e-4).seen["deflection"][:, -1, 2]
+
     exact = travel(tolerance=1e-10, modes=2000)
 
     def error(trace: np.ndarray) -> str:
@@ -109,6 +117,9 @@ def in_time(case: Case, ross: dict[str, tuple[float, np.ndarray]]) -> None:
             their_time / ours,
             least=least,
         )
+    ours, (their_time, _) = best_time(motion_alone, 10), ross["transient"]
+    title = f"The equilibrium and the motion alone, at {picked[0]} ({error(motion_alone())})"
+    row(title, seconds(ours), f"ROSS, {quick[0]}: {seconds(their_time)}", their_time / ours)
 
 
 def main() -> None:
