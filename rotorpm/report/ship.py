@@ -103,7 +103,10 @@ def _side_view(layout: xr.Dataset) -> Plot:
     axes.yaxis.set_visible(False)
     axes.spines["left"].set_visible(False)
     axes.grid(False)
-    return Plot(figure, f"From the side; what has a black foot stands on the hull. {_COLOURS}")
+    caption = f"From the side; what has a black foot stands on the hull. {_COLOURS}"
+    if layout.has_no_place.any():
+        caption += " Inertias that were given no place are lined up ahead of the shafts."
+    return Plot(figure, caption)
 
 
 def _links_in_place(axes: Axes, layout: xr.Dataset) -> None:

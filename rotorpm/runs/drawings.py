@@ -136,8 +136,24 @@ def layout(system: System) -> xr.Dataset:
         owners = [machine.owners[name] for name in machine.centers]
         of_points = [part.name if isinstance(part, Structure) else "" for part in owners]
         drawing["structure"] = names("point", of_points, "the structure that it is a point of")
+    if machine.shafts:
+        _line_up_inertias(drawing, system)
     strokes = [body.name for body in machine.bodies if body.relative]
     return drawing.isel(link=drawing.link_type.values != "oil", point=~np.isin(drawing.point.values, strokes))
+
+
+def _line_up_inertias(drawing: xr.Dataset, system: System) -> None:
+    """A body that only spins, such as a gear wheel, need be given no place. It is drawn ahead of the shafts."""
+    machine = system.machine
+    loose = [body.name for body in machine.bodies if body.freedoms == ("rz",) and not any(body.center)]
+    ends = drawing.sections.values[:, :2]
+    for number, name in enumerate(loose, 1):
+        drawing.center.loc[{"point": name, "axis": "z"}] = ends.max() + number * np.ptp(ends) / max(len(loose), 7)
+    for index, site in enumerate(system.sites):
+        if set(site.link.between) & set(loose):
+            points = [name for name in site.link.between if name in machine.centers]
+            drawing.place[index] = drawing.center.sel(point=points).mean("point")
+    drawing["has_no_place"] = variable("point", np.isin(drawing.point.values, loose), "1", "drawn where there is room")
 
 
 def of_structure(structure: Structure) -> xr.Dataset:
