@@ -19,7 +19,7 @@ from rotorpm.magnets.rings import Magnets
 from rotorpm.magnets.stacks import Stack
 from rotorpm.magnets.steel_parts import Steel
 from rotorpm.numerics import Array
-from rotorpm.progress import collecting
+from rotorpm.progress import collecting, warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -55,6 +55,11 @@ class Bearing(Magnets):
     Arrays broadcast. `rtol` is relative to the bearing's peak force. `method` is coulomb, fem, maxwell or circuit;
     without it, the Coulombian forces are corrected for permeability and steel.
     """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.too_cold:
+            warn(self.too_cold)
 
     def wrench(
         self,

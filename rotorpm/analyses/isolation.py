@@ -26,6 +26,7 @@ from rotorpm.numerics import Array
 from rotorpm.solvers.case import Case
 from rotorpm.solvers.harmonic import Response, respond
 
+_ALIKE = 0.5  # dB
 _TABLE = (
     "transmissibility insertion_loss level_difference input_power dissipated_power transmitted_power "
     "seating_transmissibility seating_insertion_loss"
@@ -73,7 +74,21 @@ def run(
         result = result.joined(swept)
     variables = {name: values for part in parts for name, values in part.variables.items()}
     attributes = {"table": _TABLE, "force_on": force.acts_on, "direction": direction}
-    return replace(result, dataset=xr.Dataset(variables, coords, attributes).transpose("frequency", ...))
+    dataset = xr.Dataset(variables, coords, attributes).transpose("frequency", ...)
+    return replace(result, dataset=dataset, notes=[*result.notes, *_louder(dataset)])
+
+
+def _louder(dataset: xr.Dataset) -> list[str]:
+    """Than the first baseline, where the user has asked. Any soft machine is the louder at some speeds."""
+    baseline, notes = dataset.baseline.values[0], []
+    if (loss := float(dataset.overall_insertion_loss)) < -_ALIKE:
+        notes.append(f"At the working point this machine is {-loss:.1f} dB louder than the baseline '{baseline}'.")
+    if "speed" in dataset.dims and (losses := dataset.insertion_loss_by_speed.values[0]).max() < -_ALIKE:
+        notes.append(
+            f"At every speed from {dataset.speed.values[0]:.4g} to {dataset.speed.values[-1]:.4g} rpm this machine is "
+            f"louder than the baseline '{baseline}', by up to {-losses.min():.1f} dB."
+        )
+    return notes
 
 
 def _carried(ours: Vibration) -> xr.Dataset:
@@ -292,7 +307,7 @@ def _over_speed(cases: list[Case], speeds: Grid) -> Result:
 
 def _worse(name: str, along: xr.Variable, losses: Array) -> dict[str, xr.Variable]:
     """For each baseline, the ranges where this machine is the louder by more than half a decibel, padded with NaN."""
-    found = [negative_ranges(along.values, np.nan_to_num(loss + 0.5, nan=1.0)) for loss in losses]
+    found = [negative_ranges(along.values, np.nan_to_num(loss + _ALIKE, nan=1.0)) for loss in losses]
     most = max(map(len, found))
     padded = [np.pad(ranges, ((0, most - len(ranges)), (0, 0)), constant_values=np.nan) for ranges in found]
     title = "where this machine is worse; NaN pads the list"

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from rotorpm.errors import RotorpmError, unknown
+from rotorpm.magnets.plain_numbers import refuse_units
 
 # In S/m at room temperature, from the materials library of FEMM. Aluminium is 6061, stainless is 316, and steel is
 # low in carbon.
@@ -32,6 +33,7 @@ class Conductor:
     material: str | None = None
 
     def __post_init__(self) -> None:
+        refuse_units(self)
         if self.part not in ("rotor", "stator"):
             raise RotorpmError(f"a conductor is part of the rotor or the stator, got '{self.part}'")
         in_order = 0 <= self.inner_radius < self.outer_radius < math.inf

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from rotorpm.errors import RotorpmError, UnfitError, unknown
 from rotorpm.magnets.conductors import MAX_CONDUCTIVITY
+from rotorpm.magnets.plain_numbers import refuse_units
 
 MAX_REMANENCE = 2.5
 ROOM = 293.15  # K: what a datasheet's figures refer to
@@ -28,6 +29,7 @@ class Material:
     conductivity: float | None = None  # S/m
 
     def __post_init__(self) -> None:
+        refuse_units(self)
         if not 0 < self.remanence <= MAX_REMANENCE:
             raise RotorpmError(f"remanence must be above 0 and at most {MAX_REMANENCE} T, got {self.remanence:g} T")
         if not 1 <= self.recoil_permeability <= 10:

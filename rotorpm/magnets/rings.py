@@ -10,12 +10,14 @@ from typing import Any
 from rotorpm.errors import ContactError, RotorpmError, unknown
 from rotorpm.magnets.conductors import Conductor
 from rotorpm.magnets.materials import ROOM, USUAL_DENSITY, Material
+from rotorpm.magnets.plain_numbers import refuse_units
 from rotorpm.magnets.stacks import Section, Stack
 from rotorpm.magnets.steel_parts import Steel
 
 MU0 = 4e-7 * math.pi
 METHODS = ("coulomb", "fem", "maxwell", "circuit")
 TOUCHING = 1e-9  # m: closer than this is contact, whatever the rounding
+_COLDEST = 183.15  # K: a ship's temperature in °C, taken for kelvin, lies below it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,7 @@ class Magnets:
     conducting_rings: bool = False
 
     def __post_init__(self) -> None:
+        refuse_units(self)
         object.__setattr__(self, "steel", tuple(self.steel))
         object.__setattr__(self, "conductors", tuple(self.conductors))
         for part in ("stator", "rotor"):
@@ -105,6 +108,17 @@ class Magnets:
     def has_two_magnets(self) -> bool:
         """False where one part is all steel."""
         return bool(self.stator and self.rotor)
+
+    @property
+    def too_cold(self) -> str:
+        """A warning, or nothing."""
+        if self.temperature >= _COLDEST:
+            return ""
+        return (
+            f"The magnets are at {self.temperature:g} K, which is {self.temperature - 273.15:.4g} °C. The temperature "
+            "coefficients do not hold so far down. A plain number is in kelvin: "
+            f"{self.temperature:g} °C is {self.temperature + 273.15:g}."
+        )
 
     @property
     def saturates(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from rotorpm.errors import RotorpmError
 from rotorpm.magnets.materials import Material, grade
+from rotorpm.magnets.plain_numbers import refuse_units
 from rotorpm.numerics import Array
 
 POLARIZATIONS = {"+z": (1.0, 0.0), "-z": (-1.0, 0.0), "+r": (0.0, 1.0), "-r": (0.0, -1.0)}
@@ -47,6 +48,7 @@ class Stack:
     segment_factors: Sequence[float] = ()
 
     def __post_init__(self) -> None:
+        refuse_units(self)
         if isinstance(self.material, str):
             object.__setattr__(self, "material", grade(self.material))
         object.__setattr__(self, "remanence_factors", tuple(self.remanence_factors))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rotorpm.errors import RotorpmError
+from rotorpm.magnets.plain_numbers import refuse_units
 from rotorpm.magnets.stacks import Section
 from rotorpm.magnets.steels import Curve, checked_rows, curve_through, named_rows, steel_name
 
@@ -28,6 +29,7 @@ class Steel:
     bh_curve: Sequence[Sequence[float]] | None = None
 
     def __post_init__(self) -> None:
+        refuse_units(self)
         if self.part not in ("rotor", "stator"):
             raise RotorpmError(f"steel is part of the rotor or the stator, got '{self.part}'")
         if not (

@@ -22,6 +22,8 @@ _WARNED_ABOVE = 0.01
 def check(result: Result, limits: Limits) -> Iterator[Finding]:
     for part, magnets in bearings_of(result).items():
         yield judged(magnets, limits, part)
+        if magnets and magnets.too_cold:
+            yield Finding(CHECK, "warning", magnets.too_cold, f"{part}, temperature")
 
 
 def margin_left(equilibrium: Equilibrium) -> Margin | None:

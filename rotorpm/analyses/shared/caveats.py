@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
+from rotorpm.analyses.shared.bores import too_narrow
 from rotorpm.analyses.shared.eddy_losses import unseen_whirl
 from rotorpm.analyses.shared.results import Convergence, Result
 from rotorpm.analyses.shared.sectors import ripple_caveats
@@ -20,7 +21,7 @@ _MESH_ERROR = 0.01
 
 def caveats(case: Case, highest_frequency: Callable[[], float]) -> Result:
     """Of a machine in equilibrium. `highest_frequency` gives that of the scenario, in rad/s."""
-    notes = _free_motions(case) + _idle_loads(case) + unseen_whirl(case.system)
+    notes = _free_motions(case) + _idle_loads(case) + unseen_whirl(case.system) + too_narrow(case.system)
     result = Result(xr.Dataset(), notes=notes).joined(ripple_caveats(case))
     if not any(section.elements for piece in case.system.pieces.values() for section in piece.sections):
         return result
