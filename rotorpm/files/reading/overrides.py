@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from rotorpm.errors import RotorpmError, unknown
-from rotorpm.files.reading.document import Document, Keys
+from rotorpm.files.reading.document import Document, Keys, spelled
+from rotorpm.files.reading.short_forms import from_grade, in_full
 from rotorpm.files.reading.text import storable
 
 STUDIES = ("sweep", "optimize", "optimise", "tolerance", "fit")
@@ -22,9 +23,10 @@ def overridden(document: Document, changes: Mapping[str, Any], origin: str | Map
     for address, value in changes.items():
         for keys in locate(replace(document, root=root), address):
             holder = root
-            for key in keys[:-1]:
+            for depth, key in enumerate(keys[:-1], 1):
                 if isinstance(holder, dict) and holder.get(key) is None:
                     holder[key] = {}
+                holder[key] = in_full(holder[key], keys[:depth])
                 holder = holder[key]
             holder[keys[-1]] = _plain(value)
             if isinstance(value, list | tuple | dict):
@@ -46,12 +48,26 @@ def locate(document: Document, address: str) -> list[Keys]:
     first = re.split(r"[.\[]", address)[0]
     model = document.root.get("model")
     if first not in document.root and isinstance(model, dict) and first in model:
-        return [("model", *_follow(model, address, address))]
+        return [_follow(model, address, address, ("model",))]
+    if first in ("remanence", "ring_remanence", "material") and first not in document.root:
+        _point_to_material(document, address)
     if first not in document.root and first not in ("speed", "name", "volume_charge"):
         raise RotorpmError(
             unknown("parameter or path", address, [*(str(keys[-1]) for keys in declared), *document.root])
         )
     return [_follow(document.root, address, address)]
+
+
+def _point_to_material(document: Document, address: str) -> None:
+    """For one who names a property of the magnets without the path to their material."""
+    if (bearing := next(bearings_in(document.root), None)) is None:
+        return
+    path = spelled((*bearing, "material")).removeprefix("model.")
+    if address.startswith("material."):
+        raise RotorpmError(f"'{address}' needs the path to its bearing; write {path}{address.removeprefix('material')}")
+    raise RotorpmError(
+        f"'{address}' is a factor that only `tolerance` takes; write {path}.remanence, with values such as 1.25 T"
+    )
 
 
 def is_parameter(document: Document, name: str) -> bool:
@@ -71,10 +87,14 @@ def bearings_in(data: Any, keys: Keys = ()) -> Iterator[Keys]:
 
 
 def value_at(document: Document, address: str) -> Any:
-    """As it is written; None where the file leaves it out."""
-    data = document.root
-    for key in locate(document, address)[0]:
-        data = data.get(key) if isinstance(data, dict) else data[int(key)] if isinstance(data, list) else None
+    """As it is written; where the file leaves it out, the value of a magnet's grade, or else None."""
+    data, keys = document.root, locate(document, address)[0]
+    for depth, key in enumerate(keys):
+        data = in_full(data, keys[:depth])
+        if isinstance(data, dict):
+            data = data[key] if key in data else from_grade(data, key)
+        else:
+            data = data[int(key)] if isinstance(data, list) else None
     return data
 
 
@@ -88,24 +108,30 @@ def _parameters(data: Any, keys: Keys) -> Iterator[Keys]:
             yield from _parameters(entry, (*keys, key))
 
 
-def _follow(data: Any, rest: str, address: str) -> Keys:
+def _follow(data: Any, rest: str, address: str, keys: Keys = ()) -> Keys:
     """Names may hold dots, so the longest key that fits is taken. The last key may be one that the file leaves out."""
     rest = re.sub(r"\[(\d+)\]", r".\1", rest).removeprefix(".")
+    if keys and not rest:
+        return keys
+    data = in_full(data, keys)
     if isinstance(data, list):
         head, _, rest = rest.partition(".")
         if not (head.isascii() and head.isdigit() and len(head) < 9 and int(head) < len(data)):
             raise RotorpmError(f"'{address}' needs an index from 0 to {len(data) - 1} in place of '{head}'")
-        return (int(head), *(_follow(data[int(head)], rest, address) if rest else ()))
+        return _follow(data[int(head)], rest, address, (*keys, int(head)))
     if not isinstance(data, dict | None):
-        raise RotorpmError(f"'{address}' goes on past a single value, at '{rest}'")
+        raise RotorpmError(
+            f"'{address}' goes on past a single value, at '{rest}'. End the address at {spelled(keys)}, or, if that "
+            "takes a mapping, write it as one in the file"
+        )
     fitting = [key for key in data or () if rest == key or rest.startswith(f"{key}.")]
     if fitting:
         key = max(fitting, key=len)
-        return (key, *(_follow(data[key], rest[len(key) + 1 :], address) if rest != key else ()))  # type: ignore[index]
+        return _follow(data[key], rest[len(key) + 1 :], address, (*keys, key))  # type: ignore[index]
     head, _, rest = rest.partition(".")
     if rest and head not in ("offset", "tilt", "seat_offset", "seat_slope", "damping", "added_mass", "material"):
         raise RotorpmError(f"in '{address}': {unknown('key', head, data or ())}")
-    return (head, *(_follow(None, rest, address) if rest else ()))
+    return _follow(None, rest, address, (*keys, head))
 
 
 def _plain(value: Any) -> Any:
