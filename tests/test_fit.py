@@ -7,6 +7,7 @@ from helpers import MARINE, axial, bearing, figures, spring
 from scipy import stats
 
 import rotorpm
+from rotorpm.studies.cases import Problem
 
 MOUNT = axial({"shaft": 100}, mount=spring("shaft", stiffness=1.5e6, damping=500))
 BOUNDS = {"links.mount.stiffness": {"min": 5e5, "max": 2e6}, "links.mount.damping": {"min": 100, "max": 3000}}
@@ -107,3 +108,44 @@ def test_refusals(keys, cause):
     analyses["hammer"] |= keys
     with pytest.raises(rotorpm.RotorpmError, match=cause):
         rotorpm.run({"model": MOUNT, "analyses": analyses})
+
+
+def shifted_rig(stop, offset=0.0, sign=-1, **keys):
+    """Data from 0 to 12 mm, whose true places lie `offset` further on."""
+    z = np.linspace(0, 12e-3, 9)
+    data = np.column_stack([z, sign * bearing("zhao_marine").wrench(z=z + offset).force[:, 2]])
+    rig = measured("force.force", data, select={"axis": "z"}, **keys)
+    return {"force": {"z": {"start": 0, "stop": stop, "points": 25}}, "rig": rig}
+
+
+SHIFT = {"analyses.rig.shift": {"min": "-0.5 mm", "max": "0.5 mm"}}
+
+
+def test_a_shift_without_room_is_refused_after_one_case(monkeypatch):
+    cases, solve = [], Problem.solve
+    monkeypatch.setattr(Problem, "solve", lambda problem, changes: cases.append(changes) or solve(problem, changes))
+    with pytest.raises(
+        rotorpm.RotorpmError, match=r"no `shift` has room\. Widen the range of z in the analysis `force`"
+    ):
+        fitted(MARINE, shifted_rig(12e-3, scale=-1), {"material.remanence": {"min": 1, "max": 1.5}} | SHIFT)
+    assert len(cases) == 1
+
+
+def test_a_fit_that_gives_up_tells_why_its_cases_fail():
+    scenario = {"model": MARINE, "parameters": {"zero": "0 mm"}, "analyses": shifted_rig(12e-3, scale=-1, shift="zero")}
+    with pytest.raises(rotorpm.RotorpmError, match=r"either side of zero = 0: .*never extrapolated"):
+        rotorpm.run(scenario | {"fit": {"variables": {"zero": SHIFT["analyses.rig.shift"]}}})
+
+
+@pytest.mark.parametrize(("offset", "is_blocked"), [(2e-4, False), (-2e-4, True)])
+def test_a_fit_that_failing_cases_hold_back_is_told(offset, is_blocked):
+    results = fitted(MARINE, shifted_rig(13e-3, offset, scale=-1), SHIFT)
+    assert values(results) == pytest.approx([max(offset, 0)], abs=1e-6)
+    assert any("ends beside" in text and "Widen" in text for text in results.summary["warnings"]) == is_blocked
+
+
+@pytest.mark.parametrize(("sign", "scale", "cure"), [(-1, 1, "-1"), (1, -0.9, "0.9"), (-1, -1, ""), (1, 3, "")])
+def test_the_opposite_sign_is_suggested(sign, scale, cure):
+    results = rotorpm.run({"model": MARINE, "analyses": shifted_rig(12e-3, sign=sign, scale=scale)})
+    told = [text.rpartition("write ")[2] for text in results.summary["warnings"] if "opposite sign" in text]
+    assert told == ([f"`scale: {cure}`."] if cure else [])

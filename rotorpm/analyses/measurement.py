@@ -14,7 +14,9 @@ from rotorpm.numerics import Array
 
 # From the computed curve to the measured places and values and the bias, in that curve's units.
 Reader = Callable[[xr.DataArray], tuple[Array, Array, float]]
+NO_ROOM_TO_SHIFT = "The data span at least as much as the curve, so no `shift` has room"
 _INTERPOLATION_ERROR = 0.01
+_FAR_BETTER = 0.5  # of the residual
 # Dimensions with nothing between their entries, and the share by which a measured place may miss one.
 _DISCRETE = {"mode": 0.0, "rank": 0.0, "order": 0.0, "tone": 0.03, "band": 0.03, "swept_band": 0.03}
 _POSITIONS = {"node": "node_z", "station": "station_z"}  # of dimensions that have no values of their own
@@ -38,13 +40,21 @@ def run(
         values = curve.values.copy()
         if is_phase:
             values[np.isfinite(values)] = np.unwrap(values[np.isfinite(values)])
+        _refuse_extrapolation(along, places, of[0])
         at_places, doubt = _interpolated(along.values, values, places, along.attrs["units"])
     computed = scale * at_places + bias
     if is_phase:  # by whole turns, to the measured one
         computed += 2 * np.pi * np.round((measured - computed) / (2 * np.pi))
     if errors == "relative" and not measured.all():
         raise RotorpmError("a measured value is zero, so it has no relative error; use `errors: absolute`")
-    residual = (measured - computed) / (abs(measured) if errors == "relative" else 1)
+    sizes = abs(measured) if errors == "relative" else 1
+    residual, mirrored = (measured - computed) / sizes, (measured - (bias - scale * at_places)) / sizes
+    notes = []
+    if not is_phase and np.linalg.norm(mirrored) < _FAR_BETTER * np.linalg.norm(residual):
+        notes.append(
+            f"The data fit {'.'.join(of)} far better with the opposite sign. If they were measured in the other "
+            f"direction, write `scale: {-scale:g}`."
+        )
     of_residual, key = ("1", "relative_error") if errors == "relative" else (units, "residual")
     beyond = 0.1 * np.ptp(places) or np.inf
     shown = (along.values >= places.min() - beyond) & (along.values <= places.max() + beyond)
@@ -66,7 +76,7 @@ def run(
     convergence = Convergence(f"points of {'.'.join(of)}", doubt, _INTERPOLATION_ERROR, advice)
     dataset = dataset_of(variables, coords, "measured computed residual")
     title = ", ".join([".".join(of), *(f"{key} {label}" for key, label in select.items())])
-    return Result(dataset.assign_attrs(of=title), convergence=[convergence])
+    return Result(dataset.assign_attrs(of=title), convergence=[convergence], notes=notes)
 
 
 def _curve(dataset: xr.Dataset, name: str, select: Mapping[str, str]) -> xr.DataArray:
@@ -125,6 +135,18 @@ def _picked(curve: xr.DataArray, places: Array) -> Array:
     return curve.values[nearest]
 
 
+def _refuse_extrapolation(along: xr.DataArray, places: Array, analysis: str) -> None:
+    first, last = along.values[[0, -1]]
+    slack, unit = 1e-9 * abs(along.values).max(), "" if along.attrs["units"] == "1" else f" {along.attrs['units']}"
+    if (outside := (places < first - slack) | (places > last + slack)).any():
+        no_room = f" {NO_ROOM_TO_SHIFT}." if np.ptp(places) >= last - first - slack else ""
+        raise RotorpmError(
+            f"the curve, which runs from {first:.4g} to {last:.4g}{unit}, has no value at the measured "
+            f"{places[outside][0]:.6g}{unit}, and is never extrapolated.{no_room} Widen the range of {along.name} in "
+            f"the analysis `{analysis}`, so that it covers the data with any shift"
+        )
+
+
 def _interpolated(x: Array, y: Array, places: Array, units: str) -> tuple[Array, float]:
     """By a cubic spline, with its largest difference from a monotone one as a share of the curve."""
     from scipy.interpolate import CubicSpline, PchipInterpolator
@@ -132,7 +154,7 @@ def _interpolated(x: Array, y: Array, places: Array, units: str) -> tuple[Array,
     known, slack = np.isfinite(y), 1e-9 * abs(x).max()
     before = (np.searchsorted(x, places + slack, side="right") - 1).clip(0)
     after = np.searchsorted(x, places - slack).clip(max=len(x) - 1)
-    if (outside := (places < x[0] - slack) | (places > x[-1] + slack) | ~(known[before] & known[after])).any():
+    if (outside := ~(known[before] & known[after])).any():
         unit = "" if units == "1" else f" {units}"
         raise RotorpmError(
             f"the curve, which runs from {x[0]:.4g} to {x[-1]:.4g}{unit}, has no value at the measured "

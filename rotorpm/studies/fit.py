@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy import optimize, stats
 
+from rotorpm.analyses.measurement import NO_ROOM_TO_SHIFT
 from rotorpm.analyses.shared.outputs import plain, scalar
 from rotorpm.errors import RotorpmError
 from rotorpm.files.reading.document import Document
@@ -79,6 +80,7 @@ class Misfit:
     unknowns: list[Unknown]
     scatter: dict[str, float] = field(default_factory=dict)
     solved: int = 0
+    blocked: dict[str, str] = field(default_factory=dict)  # by address: why a case beside the last Jacobian's fails
 
     def changes(self, point: Array) -> Changes:
         pairs = zip(self.unknowns, point.tolist(), strict=True)
@@ -102,12 +104,17 @@ class Misfit:
         """By central differences; from a step inside a bound, and by one side beside cases that cannot be solved."""
         steps, point = _STEP * np.eye(len(point)), point.clip(_STEP, 1 - _STEP)
         points = np.vstack([point, point + steps, point - steps]).clip(0, 1)
-        residuals, columns = list(map(self.weighted, self.rows(points))), []
+        rows = self.rows(points)
+        residuals, columns, self.blocked = list(map(self.weighted, rows)), [], {}
         for index, unknown in enumerate(self.unknowns):
-            above, below = (end if residuals[end] is not None else 0 for end in (1 + index, 1 + index + len(point)))
+            ends = 1 + index, 1 + index + len(point)
+            if reasons := [rows[end]["reason"] for end in ends if residuals[end] is None]:
+                self.blocked[unknown.address] = reasons[0]
+            above, below = (end if residuals[end] is not None else 0 for end in ends)
             if not (width := points[above, index] - points[below, index]):
                 raise RotorpmError(
-                    f"no case can be solved on either side of {unknown.address} = {unknown.at(point[index]):g}"
+                    f"no case can be solved on either side of {unknown.address} = {unknown.at(point[index]):g}: "
+                    f"{self.blocked[unknown.address]}"
                 )
             columns.append(np.subtract(residuals[above], residuals[below]) / width)  # type: ignore[arg-type]
         return np.column_stack(columns)
@@ -115,6 +122,7 @@ class Misfit:
 
 def _run(misfit: Misfit, place: Document) -> Study:
     with stage("Fitting"), place.blamed():
+        _check_room_to_shift(misfit)
         point, count = _best_start(misfit)
         if count <= len(point):
             raise RotorpmError(f"{len(point)} values need more measured points than these {count}")
@@ -134,7 +142,7 @@ def _run(misfit: Misfit, place: Document) -> Study:
         for address, value, low, high, unit in zip(*columns, strict=True)
     }
     findings = of_a_fit(
-        dataset, {name: np.array(values) for name, values in row["residuals"].items()}, solution.success
+        dataset, {name: np.array(values) for name, values in row["residuals"].items()}, solution.success, misfit.blocked
     )
     return Study(
         dataset,
@@ -144,6 +152,16 @@ def _run(misfit: Misfit, place: Document) -> Study:
         findings,
         shown,
     )
+
+
+def _check_room_to_shift(misfit: Misfit) -> None:
+    """One case tells, where the search would first solve many."""
+    is_shift = np.array([unknown.address.endswith(".shift") for unknown in misfit.unknowns])
+    if is_shift.any():
+        start = np.array([unknown.start for unknown in misfit.unknowns])
+        (row,) = misfit.rows((start + is_shift * np.where(start < 0.5, _STEP, -_STEP))[None])
+        if NO_ROOM_TO_SHIFT in row["reason"]:
+            raise RotorpmError(f"a shift cannot be fitted: {row['reason']}")
 
 
 def _best_start(misfit: Misfit) -> tuple[Array, int]:

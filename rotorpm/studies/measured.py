@@ -36,12 +36,13 @@ def split(document: Document) -> tuple[Document, dict[str, MeasurementSpec]]:
 def compare(
     document: Document, measurements: Mapping[str, MeasurementSpec], sweep: xr.Dataset
 ) -> tuple[dict[str, xr.Dataset], list[Finding]]:
-    """The Dataset of each, and whether the sweep has enough cases to interpolate between."""
+    """The Dataset of each, and its doubts: too few cases to interpolate between, or the wrong sign."""
     datasets, findings = {}, []
     for name, spec in measurements.items():
         with document.at("analyses", name).blamed():
             of = "sweep", spec.of.removeprefix(_PREFIX)
             result = spec.analysis.run({"sweep": sweep}, **spec.arguments() | {"of": of})
         datasets[name] = result.dataset.assign_attrs(analysis="measurement")
-        findings += [replace(finding, analysis=name) for finding in CHECKS["accuracy"].run(result, Limits())]
+        for check in ("accuracy", "model"):
+            findings += [replace(finding, analysis=name) for finding in CHECKS[check].run(result, Limits())]
     return datasets, findings

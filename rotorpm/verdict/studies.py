@@ -44,8 +44,13 @@ def of_a_search(count: int, nearest: str) -> list[Finding]:
     ]
 
 
-def of_a_fit(fit: xr.Dataset, residuals: Mapping[str, Array], converged: bool) -> list[Finding]:
-    """Whatever makes its values or their intervals mean less than they seem to."""
+def of_a_fit(
+    fit: xr.Dataset, residuals: Mapping[str, Array], converged: bool, blocked: Mapping[str, str]
+) -> list[Finding]:
+    """Whatever makes its values or their intervals mean less than they seem to.
+
+    `blocked` is why cases beside a value fail.
+    """
     addresses, free = fit.unknown.values, np.isinf(fit.high.values)
     doubts = [] if converged else ["The fit has not converged; narrow the bounds."]
     alike = [pair for pair in combinations(range(len(addresses)), 2) if abs(fit.correlation.values[pair]) > _ALIKE]
@@ -55,6 +60,10 @@ def of_a_fit(fit: xr.Dataset, residuals: Mapping[str, Array], converged: bool) -
     ]
     doubts += [f"The data do not fix {address}." for address in addresses[free]]
     doubts += [f"{address} ends on one of its bounds; widen them." for address in addresses[fit.at_bound.values]]
+    doubts += [
+        f"{address} ends beside cases that cannot be solved, so its best value may lie among them: {reason}"
+        for address, reason in blocked.items()
+    ]
     for name, values in residuals.items():
         # Neighbours of independent noise correlate by about one over the root of their count.
         if values[1:] @ values[:-1] > max(3 / np.sqrt(len(values)), 0.3) * (values @ values):
