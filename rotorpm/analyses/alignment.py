@@ -8,6 +8,7 @@ import xarray as xr
 
 from rotorpm.analyses.shared import journals, running, shaft_line, working_point
 from rotorpm.analyses.shared.follow_up import followed
+from rotorpm.analyses.shared.load_caveats import histories_in_conditions
 from rotorpm.analyses.shared.outputs import Summary, dataset_of, figures, key_of, plain, scalar
 from rotorpm.analyses.shared.results import Analysis, Result
 from rotorpm.analyses.shared.states import RPM
@@ -29,7 +30,8 @@ Variables = dict[str, xr.Variable]
 def run(case: Case, installed: Installed, opening: Opening | None = None) -> Result:
     conditions = installed.installation.conditions
     cases = [condition.solved(installed.system_in(condition)) for condition in conditions]
-    result = Result(xr.Dataset(), notes=_unmet(installed))
+    loads = [load for condition in conditions for load in condition.loads]
+    result = Result(xr.Dataset(), notes=_unmet(installed) + histories_in_conditions(case, loads))
     for condition, loaded in zip(conditions, cases, strict=True):
         result = result.joined(_states(condition, loaded))
     variables = _conditions(cases) | _as_installed(installed)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rotorpm.analyses.shared import eddy_losses, passage, run_torques, running
+from rotorpm.analyses.shared import eddy_losses, load_caveats, passage, run_torques, running
 from rotorpm.analyses.shared.outputs import (
     Summary,
     by_link,
@@ -54,7 +54,7 @@ def run(
     moving = replace(case, loads=loads, duration=duration, sibling=case)
     history, scatter = reduction.converged_run(moving, _initial_state(case, initial or {}), times, tolerance, modes)
     visited = passage.states_of(history, case)
-    notes = eddy_losses.unfollowed_swings(history)
+    notes = eddy_losses.unfollowed_swings(history) + load_caveats.through_reversal(moving)
     if case.highest_load_frequency > np.pi * sample_rate:
         notes.append(
             "A load is above half the sample_rate, so the stored traces and spectra are aliased. The "

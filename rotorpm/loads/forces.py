@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,10 @@ class Varying(PointLoad):
     size: Schedule
     freedom: str = "z"
 
+    @property
+    def history(self) -> Schedule:
+        return self.size
+
     def forcing(self, system: System, speed: Schedule) -> Forcing:
         pattern = self.pattern(system, self.freedom)
         return Forcing(
@@ -55,9 +60,12 @@ class Ramp(PointLoad):
     time: float = 0.0
     duration: float = 0.0
 
+    @cached_property
+    def history(self) -> Schedule:
+        return Schedule.of([self.time, self.time + self.duration], [0.0, self.size])
+
     def forcing(self, system: System, speed: Schedule) -> Forcing:
-        envelope = Schedule.of([self.time, self.time + self.duration], [0.0, self.size])
-        return Forcing(terms=[Term(self.pattern(system, self.freedom), envelope)])
+        return Forcing(terms=[Term(self.pattern(system, self.freedom), self.history)])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

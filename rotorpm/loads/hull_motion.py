@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import j1
@@ -33,17 +34,18 @@ class Shock(Load):
     shape: str = "half_sine"
     direction: str = "z"
 
+    @cached_property
+    def history(self) -> Schedule:
+        shares, levels = np.transpose(PULSES[self.shape])
+        return Schedule.of(self.time + shares * self.duration, self.peak * levels)
+
     def forcing(self, system: System, speed: Schedule) -> Forcing:
         pattern = -system.mass @ system.rigid_motion(ORIGIN)[:, "xyz".index(self.direction)]
         if not pattern.any():
             raise RotorpmError(f"load {self.name} acts in {self.direction}, in which the machine cannot move")
-        shares, levels = zip(*PULSES[self.shape], strict=True)
-        envelope = Schedule.of(
-            [self.time + share * self.duration for share in shares], [self.peak * level for level in levels]
-        )
         omega = {"half_sine": math.pi, "full_sine": 2 * math.pi}.get(self.shape, 0.0) / self.duration
         phase = -omega * self.time if omega else math.pi / 2
-        return Forcing(terms=[Term(pattern, envelope, omega=omega, phase=phase, ship_motion=True)])
+        return Forcing(terms=[Term(pattern, self.history, omega=omega, phase=phase, ship_motion=True)])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

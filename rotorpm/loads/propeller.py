@@ -34,6 +34,10 @@ class Propeller(BladeThrust):
         """The link that carries the damping."""
         return Water(name=f"{self.name} damping", between=(self.acts_on, SEA), at=(self.at,) if self.at else ())
 
+    @property
+    def history(self) -> Schedule:
+        return self.ship_speed
+
     def running_at(self, speed: float) -> "Propeller":
         low, high = self.speed_curve.times[[0, -1]]
         if not low - 1e-9 <= speed <= high + 1e-9:

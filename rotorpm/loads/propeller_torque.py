@@ -69,6 +69,10 @@ class StatedTorque(WaterTorque):
     at_speed: float | None = None
     damping_factor: float = 2.0
 
+    @property
+    def history(self) -> Schedule:
+        return self.mean
+
     def in_time(self, speed: Schedule) -> tuple[Schedule, Array]:
         times = fine_times(speed, self.mean)
         speeds, mean = speed(times), self.mean(times)

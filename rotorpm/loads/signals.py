@@ -44,6 +44,16 @@ class Schedule:
     def initial(self) -> float:
         return float(self(0.0))
 
+    @property
+    def last_change(self) -> float:
+        """The time from which it stays as it is."""
+        return float(self.times[1:][np.diff(self.values) != 0].max(initial=0))
+
+    def changes_from(self, time: float) -> bool:
+        """Whether it changes after that time, or jumps at it."""
+        later = (self.times[1:] > time * (1 + 1e-9)) | (self.times[:-1] >= time)
+        return bool(np.diff(self.values)[later].any())
+
     def __call__(self, time: ArrayLike) -> Array:
         return np.asarray(np.interp(np.asarray(time), self.times, self.values))
 
@@ -212,6 +222,11 @@ class Load:
     def forcing(self, system: System, speed: Schedule) -> Forcing:
         """`speed` is its own shaft's, in rad/s, and positive ahead. The steady part is what acts just before time 0."""
         raise NotImplementedError
+
+    @property
+    def history(self) -> Schedule | None:
+        """What it follows in time, apart from the shaft's speed. Only a run in time sees that change."""
+        return None
 
     def speed_ratio(self, machine: Machine) -> float:
         """Of its own shaft, against the scenario's speed."""

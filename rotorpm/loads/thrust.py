@@ -38,6 +38,10 @@ class Thrust(BladeThrust):
     mean: Schedule
     at_speed: float | None = None
 
+    @property
+    def history(self) -> Schedule:
+        return self.mean
+
     def forcing(self, system: System, speed: Schedule) -> Forcing:
         if self.at_speed is None:
             return self.pulsing(system, self.mean)

@@ -78,7 +78,8 @@ def headlines(summary: dict[str, Any], datasets: dict[str, xr.Dataset]) -> list[
                     )
                 )
         if "barred" in dataset and kind in ("speed_sweep", "torsion"):
-            lines.append(("speeds that your limits bar", ranges(dataset.barred.values, "rpm")))
+            searched = ranges(np.array([[dataset.speed.values.min(), dataset.speed.values.max()]]), "rpm")
+            lines.append(("speeds that your limits bar", f"{ranges(dataset.barred.values, 'rpm')} within {searched}"))
         if kind == "speed_sweep" and "avoid" in dataset:
             lines.append(("speeds to avoid", ranges(dataset.avoid.values, "rpm")))
         found += [

@@ -195,7 +195,8 @@ class Runner:
 
     @cached_property
     def _caveats(self) -> Result:
-        return caveats(self.case, lambda: self._highest_frequency(self.case))
+        durations = [spec.arguments()["duration"] for spec in self.scenario.analyses.values() if spec.analysis.in_time]
+        return caveats(self.case, lambda: self._highest_frequency(self.case), max(durations, default=0.0))
 
     def _surveyed(self, results: dict[str, Result]) -> dict[str, Result]:
         """With the states from no thrust to pull-out, which the first analysis of the machine is given if none has."""

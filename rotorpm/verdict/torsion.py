@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rotorpm.analyses.shared.results import Result
-from rotorpm.analyses.shared.states import Place, State
+from rotorpm.analyses.shared.states import MeshTorque, Place, State
 from rotorpm.verdict.findings import Finding, Limits, Status, visited
 
 CHECK = "torsion"
 _NIL = 1e-6  # N m: rounding
+_LEAST_REVERSAL = 1e-3  # of the peak torque: a run that starts from none may dip below it by its own error
 _NO_LIMITS = "The machine has no `torsion_limits`, so its alternating torque is not judged for fatigue."
+_IN_PASSING = ". A moment of a run bars no speed: to learn if this one may be held, run `torsion` over it."
 
 
 class Use(NamedTuple):
@@ -67,7 +69,8 @@ def _continuous(state: State, use: Use) -> Finding:
             status, message = "failed", f"{seen} for continuous running, and that is the rated speed."
         else:
             unjudged = "" if np.isfinite(use.passing) else " With no `passing_factor`, passing through is not judged."
-            status, message = "warning", f"{seen} for continuous running: that speed is barred.{unjudged}"
+            meaning = ": that speed is barred." if state.torques.lasts else _IN_PASSING
+            status, message = "warning", f"{seen} for continuous running{meaning}{unjudged}"
     return Finding(CHECK, status, message, use.part, state.place, use.value, use.continuous, use.units, 1 - use.share)
 
 
@@ -78,8 +81,12 @@ def _too_much(state: State, use: Use) -> Finding:
 
 
 def gears(result: Result, _limits: Limits) -> Iterator[Finding]:
-    """Where the mean torque is known."""
-    return (finding for state in visited(result) if state.torques for finding in _hammering(state))
+    """In steady running where the mean torque is known, and over every run in time."""
+    for state in visited(result):
+        if state.torques:
+            yield from _hammering(state)
+        if state.mesh:
+            yield _reversal(state.mesh, state.place)
 
 
 def figure(name: str, result: Result) -> Iterator[tuple[float, Place, str]]:
@@ -109,6 +116,18 @@ def _hammering(state: State) -> Iterator[Finding]:
                 "part and hammer. The model has no backlash, and does not hold there."
             )
             yield Finding("gears", "warning", message, *figures, spare)
+
+
+def _reversal(mesh: MeshTorque, place: Place) -> Finding:
+    """The figures are half the range of the torque, against the middle of that range."""
+    swing, middle = (mesh.greatest - mesh.least) / 2, abs(mesh.greatest + mesh.least) / 2
+    if swing - middle <= max(_LEAST_REVERSAL * (swing + middle), _NIL):
+        return Finding("gears", "passed", "The torque at the mesh keeps its sign.", mesh.name, place, spare=1.0)
+    message = (
+        f"The torque in {mesh.name} reverses in the run, between {mesh.least / 1e3:.4g} and {mesh.greatest / 1e3:.4g} "
+        "kN m, so its teeth part and strike again. The model has no backlash, and the true peaks may be higher."
+    )
+    return Finding("gears", "warning", message, mesh.name, place, swing, middle, "N m", middle / swing - 1)
 
 
 def _what(use: Use) -> str:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from rotorpm.analyses.shared.bores import too_narrow
 from rotorpm.analyses.shared.eddy_losses import unseen_whirl
+from rotorpm.analyses.shared.load_caveats import speeds_of_another_shaft, unfollowed_histories
 from rotorpm.analyses.shared.results import Convergence, Result
 from rotorpm.analyses.shared.sectors import ripple_caveats
 from rotorpm.loads.forces import Gravity
@@ -19,9 +20,13 @@ from rotorpm.solvers.case import Case
 _MESH_ERROR = 0.01
 
 
-def caveats(case: Case, highest_frequency: Callable[[], float]) -> Result:
-    """Of a machine in equilibrium. `highest_frequency` gives that of the scenario, in rad/s."""
+def caveats(case: Case, highest_frequency: Callable[[], float], duration: float) -> Result:
+    """Of a machine in equilibrium. `highest_frequency` gives that of the scenario, in rad/s.
+
+    `duration` is that of its longest run in time, and 0 without any.
+    """
     notes = _free_motions(case) + _idle_loads(case) + unseen_whirl(case.system) + too_narrow(case.system)
+    notes += unfollowed_histories(case, duration) + speeds_of_another_shaft(case)
     result = Result(xr.Dataset(), notes=notes).joined(ripple_caveats(case))
     if not any(section.elements for piece in case.system.pieces.values() for section in piece.sections):
         return result

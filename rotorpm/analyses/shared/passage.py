@@ -30,7 +30,7 @@ def states_of(run: Run, case: Case) -> Result:
     """`case` is the run's own, before its broadband loads were drawn as signals."""
     history = History(case, run.end)
     states = [*_bearing_extremes(run, case), *_blows(run, case), *_journal_extremes(run, case), _fastest(run, case)]
-    states += run_torques.states(run)
+    states += [*run_torques.states(run), *run_torques.meshes(run)]
     states.append(State(_place(case, run.end), "ends", event=run.event, motions=() if run.event else _last(run)))
     result = Result(NO_DATA, [*states, *_shaft_peaks(run, case)])
     for time, steady in _steady_cases(history):

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from rotorpm.analyses.shared import torques
-from rotorpm.analyses.shared.states import Place, State, Torques
+from rotorpm.analyses.shared.states import MeshTorque, Place, State, Torques
 from rotorpm.labelled import variable
 from rotorpm.machine.members import Carried, members_of
 from rotorpm.numerics import Array
@@ -61,5 +61,24 @@ def states(run: Run) -> Iterator[State]:
             sizes = by_sample.setdefault(nearest, np.zeros(len(cuts)))
             sizes[gauge] = max(sizes[gauge], swing[nearest])
     for sample, sizes in by_sample.items():
-        place = Place(time=float(run.times[sample]), speed=float(speeds[sample]) if speeds.any() else None)
-        yield State(place, torques=Torques(members, _spread(run, sizes), lasts=False))
+        yield State(_place(run, sample), torques=Torques(members, _spread(run, sizes), lasts=False))
+
+
+def meshes(run: Run) -> Iterator[State]:
+    """Each gear, at the sample in which its torque goes furthest against the sense that it first has."""
+    system = run.form.case.assembled
+    if not torques.has_members(system):
+        return
+    members = members_of(system)
+    for index, (name, kind) in enumerate(zip(members.names, members.kinds, strict=True)):
+        if kind == "gear":  # links come first among the members and the gauges alike
+            steady = run.form.steady["torque"][index]
+            least, greatest = (float(steady + change["torque"][index]) for change in (run.least, run.greatest))
+            trace = steady + run.seen["torque"][:, index]
+            first = trace[np.argmax(abs(trace) >= 0.01 * abs(trace).max())]
+            yield State(_place(run, int((first * trace).argmin())), mesh=MeshTorque(name, least, greatest))
+
+
+def _place(run: Run, sample: int) -> Place:
+    schedule, time = run.form.case.schedule, float(run.times[sample])
+    return Place(time=time, speed=float(schedule(time)) if schedule.values.any() else None)

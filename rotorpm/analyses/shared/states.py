@@ -102,6 +102,15 @@ class Torques:
 
 
 @dataclass(frozen=True)
+class MeshTorque:
+    """The least and greatest torque of a gear over a run in time, with their signs."""
+
+    name: str
+    least: float
+    greatest: float
+
+
+@dataclass(frozen=True)
 class Headroom:
     """In dB, how far the underwater noise stays below a limit, `where` it comes nearest; NaN with none in its range."""
 
@@ -128,6 +137,7 @@ class State:
     hull: HullForce | None = None
     underwater: tuple[Headroom, ...] = ()
     torques: Torques | None = None
+    mesh: MeshTorque | None = None
     shafts: ShaftDuty | None = None
     event: Event | None = None  # what cut a motion in time short
     unbounded: bool = False  # a load meets a resonance that nothing damps
