@@ -1,6 +1,7 @@
 """Commands on one bearing."""
 
 import json
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -129,6 +130,7 @@ def size(
     from rotorpm.files.reading import quantities as q
     from rotorpm.magnets.materials import Material, grade
     from rotorpm.magnets.steels import steel_name
+    from rotorpm.report.numbers import written
     from rotorpm.studies import sizing
 
     lengths = {
@@ -149,12 +151,27 @@ def size(
         back_iron=None if back_iron is None else steel_name(back_iron),
         **lengths,
     )
+    limits = (
+        f"Limits: --max-length {written(duty.max_length, 'm')}"
+        f"{'' if max_length else ' (by default the bore, or 20 travels if that is more)'}; "
+        f"--max-diameter {written(duty.max_diameter, 'm')}; {sizing.MAX_RINGS} rings in a stack."
+    )
     if not (found := sizing.size(duty, count)):
         say(
             "No bearing within these limits carries that thrust. Allow more length, diameter, bore or "
             "travel, a smaller gap, or a grade of higher coercivity.",
             "red",
         )
+        say(limits)
         raise typer.Exit(MACHINE_FAILS)
     header, *rows = sizing.write(duty, found, output)
     show_table(header, rows)
+    say(limits)
+    if longer := sizing.lighter_if_longer(duty, found):
+        length = longer.rings * longer.ring_length
+        say(
+            f"The limit on length decides: a bearing {written(length, 'm')} long may need only about "
+            f"{duty.bearing(longer).magnet_mass:.3g} kg of magnets. That is an estimate; to prove it, add "
+            f"--max-length {math.ceil(1e3 * length - 1e-6)}mm.",
+            "yellow",
+        )

@@ -94,4 +94,20 @@ def grade(name: str) -> Material:
     for known, material in GRADES.items():
         if key(name) in (key(known), key(known.partition("-")[0])):
             return material
-    raise RotorpmError(unknown("grade", name, GRADES) + ". For any other, give the datasheet's remanence")
+    hint = _ndfeb_hint(name, key(name)) or unknown("grade", name, GRADES)
+    raise RotorpmError(
+        f"{hint}{'' if hint.endswith('?') else '.'} For any other, give the datasheet's `remanence` and "
+        "`intrinsic_coercivity` in the bearing's file"
+    )
+
+
+def _ndfeb_hint(name: str, key: str) -> str | None:
+    """The letters are the class of coercivity, which a hint must keep: a like name of a lower class may demagnetize."""
+    if not (parts := re.fullmatch(r"n?([0-9]{2})([a-z]*).*", key)):
+        return None
+    energy, letters = int(parts[1]), parts[2].upper()
+    alike = [known for known in GRADES if re.fullmatch(f"N[0-9]+{letters}", known)]
+    if not alike:
+        return f"unknown grade '{name}'; no grade of the coercivity class {letters} is built in"
+    nearest = min(alike, key=lambda known: abs(int(known[1:3]) - energy))  # of two, the weaker
+    return f"unknown grade '{name}'; the nearest of the same coercivity class is '{nearest}'"

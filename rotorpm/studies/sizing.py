@@ -24,6 +24,8 @@ from rotorpm.verdict.findings import Finding, Limits
 
 MAX_RINGS = 24  # in a stack: more would be hard to assemble
 _MOST_WEAKENED = 3  # of one pattern that demagnetize, before it is given up
+_WORTH_TELLING = 0.9  # of the lightest bearing's mass, for a longer one
+_BEFORE_THINNING = 1.25  # how much heavier a trial may be than the layout that it becomes
 _GRID = 5e-4  # sizes are whole half millimetres
 _FLUX_OVER_REMANENCE, _FLUX_IN_IRON = 0.85, 1.4  # at the back of a ring; and in tesla, below the knee of most steels
 
@@ -79,16 +81,7 @@ class Candidate:
 def size(duty: Duty, count: int) -> list[Candidate]:
     """The lightest of each pattern, found with ideal magnets and then proved with the real ones."""
     duty.material.at(duty.temperature)
-    shortest = max(2 * duty.gap, 2e-3)
-    lengths = {
-        _rounded(length)
-        for length in np.geomspace(shortest, max(min(8 * duty.travel, duty.max_length), 1.5 * shortest), 10)
-    }
-    trials = [
-        duty.with_iron(Layout(pattern, duty.gap, _rounded(ratio * length), length, 1))
-        for pattern, length, ratio in product(PATTERNS, sorted(lengths), (0.5, 0.7, 1, 1.4, 2, 3))
-    ]
-    trials = [trial for trial in dict.fromkeys(trials) if duty.bore + 2 * trial.width <= duty.max_diameter]
+    trials = _trials(duty)
     fitted = []
     with stage("Sizing") as advance:
         for done, trial in enumerate(trials):
@@ -111,6 +104,40 @@ def size(duty: Duty, count: int) -> list[Candidate]:
     if weakened:
         warn(f"{len(weakened)} bearings that carry the thrust were left out. {weakened[0].demagnetization.message}")
     return sorted(found.values(), key=lambda candidate: candidate.magnets.magnet_mass)
+
+
+def lighter_if_longer(duty: Duty, found: list[Candidate]) -> Layout | None:
+    """The lightest that is too long, if it is well below those found. An estimate with ideal magnets, not proved.
+
+    Only their patterns are tried, since the others may have been left out because they demagnetize.
+    """
+    patterns = {candidate.layout.pattern for candidate in found}
+    lightest, to_beat = None, _WORTH_TELLING * found[0].magnets.magnet_mass
+    unlimited = replace(duty, max_length=math.inf)
+    with stage("Trying longer bearings"):
+        for trial in _trials(unlimited):
+            rings = min(MAX_RINGS, math.floor(_BEFORE_THINNING * to_beat / duty.bearing(trial).magnet_mass))
+            if trial.pattern not in patterns or rings <= duty.most_rings(trial.ring_length):
+                continue
+            layout = _fewest_rings(replace(duty, max_length=rings * trial.ring_length), trial)
+            is_too_long = layout and layout.rings > duty.most_rings(layout.ring_length)
+            if layout and is_too_long and (its_mass := duty.bearing(layout).magnet_mass) < to_beat:
+                lightest, to_beat = layout, its_mass
+    return lightest
+
+
+def _trials(duty: Duty) -> list[Layout]:
+    """Of one ring each."""
+    shortest = max(2 * duty.gap, 2e-3)
+    lengths = {
+        _rounded(length)
+        for length in np.geomspace(shortest, max(min(8 * duty.travel, duty.max_length), 1.5 * shortest), 10)
+    }
+    trials = [
+        duty.with_iron(Layout(pattern, duty.gap, _rounded(ratio * length), length, 1))
+        for pattern, length, ratio in product(PATTERNS, sorted(lengths), (0.5, 0.7, 1, 1.4, 2, 3))
+    ]
+    return [trial for trial in dict.fromkeys(trials) if duty.bore + 2 * trial.width <= duty.max_diameter]
 
 
 def _rounded(length: float) -> float:
