@@ -158,7 +158,7 @@ def test_every_analysis_gives_the_torque(run):
     assert shaft["nonlinear_response"]["alternating_moment_N_m"] == pytest.approx(100, rel=0.05)
     mode = results["modes"].isel(mode=results["modes"].label.values.tolist().index("line torsional"))
     assert mode.modal_torque.sel(member="drive") > 1e6
-    assert results._outcome.report().count("in each link and section") == len(analyses) - 1
+    assert results._outcome.report().count("in each link and section</summary>") == len(analyses) - 1
 
 
 def test_a_torsional_resonance_is_not_reported_as_nothing(run):
