@@ -28,7 +28,7 @@ def assert_same_figures(stored, again):
                 xr.testing.assert_allclose(again[name][key], dataset[key], rtol=1e-3, atol=1e-3 * size + 1e-12)
 
 
-@pytest.mark.parametrize("scenario", ["spatial", "sweep", "tolerance"])
+@pytest.mark.parametrize("scenario", ["spatial", "sweep", "tolerance", "line", "fit"])
 def test_stored_runs_open_and_recompute(scenario, tmp_path):
     stored, again = rotorpm.load_results(FOLDER / scenario), rotorpm.run(FOLDER / f"{scenario}.yaml")
     assert_same_figures(stored, again)
