@@ -23,7 +23,7 @@ from rotorpm.version import __version__
 
 Changes = dict[str, Any]
 Row = dict[str, Any]  # what `Problem.solve` gives: plain data, for the journal and the workers
-_RULES = 7  # raise it when a change in the code changes what a case comes to
+_RULES = 8  # raise it when a change in the code changes what a case comes to
 _CURVES = {"capacity": ("deflection", "force"), "frequency_response": ("frequency", "transmissibility")}
 
 
