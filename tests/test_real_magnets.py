@@ -71,7 +71,7 @@ def test_grades_and_temperature(write):
         ({"material": "N42", "temperature": "85 degC"}, "limit of 80 °C"),
         ({"temperature": "50 degC"}, "remanence_coefficient"),
         ({"material": "N42", "temperature": 60}, "needs a unit"),
-        ({"material": "N43"}, "did you mean"),
+        ({"material": "N43"}, "same coercivity class is 'N42'"),
     ):
         with pytest.raises(RotorpmError, match=message):
             rotorpm.load_bearing(BEKINAL, set=changes)
