@@ -7,7 +7,8 @@ import numpy as np
 
 from rotorpm.analyses.shared import journals, run_torques, running, working_point
 from rotorpm.analyses.shared.results import NO_DATA, Convergence, Result
-from rotorpm.analyses.shared.states import Motion, Place, ShaftDuty, State
+from rotorpm.analyses.shared.running import moment_of
+from rotorpm.analyses.shared.states import Motion, ShaftDuty, State
 from rotorpm.analyses.shared.steady import Vibration
 from rotorpm.errors import RotorpmError
 from rotorpm.machine.links import Stop
@@ -31,20 +32,16 @@ def states_of(run: Run, case: Case) -> Result:
     history = History(case, run.end)
     states = [*_bearing_extremes(run, case), *_blows(run, case), *_journal_extremes(run, case), _fastest(run, case)]
     states += [*run_torques.states(run), *run_torques.meshes(run)]
-    states.append(State(_place(case, run.end), "ends", event=run.event, motions=() if run.event else _last(run)))
+    states.append(State(moment_of(case, run.end), "ends", event=run.event, motions=() if run.event else _last(run)))
     result = Result(NO_DATA, [*states, *_shaft_peaks(run, case)])
     for time, steady in _steady_cases(history):
         result = result.joined(_steady(steady, time, stays=time == run.end and history.is_over and not run.event))
     return result
 
 
-def _place(case: Case, time: float) -> Place:
-    return Place(time=time, speed=float(case.schedule(time)) if case.schedule.values.any() else None)
-
-
 def _fastest(run: Run, case: Case) -> State:
     times = case.schedule.times.clip(0, run.end)
-    return State(_place(case, float(times[abs(case.schedule(times)).argmax()])))
+    return State(moment_of(case, float(times[abs(case.schedule(times)).argmax()])))
 
 
 def _bearing_extremes(run: Run, case: Case) -> Iterator[State]:
@@ -54,16 +51,16 @@ def _bearing_extremes(run: Run, case: Case) -> Iterator[State]:
         steady, trace = run.form.steady["deflection"][index, 2], run.seen["deflection"][:, index, 2]
         for extremes, sample in ((run.least, trace.argmin()), (run.greatest, trace.argmax())):
             z = float(steady + extremes["deflection"][index, 2])
-            yield State(_place(case, run.times[sample]), motions=(Motion(sites[index], z, z),))
+            yield State(moment_of(case, run.times[sample]), motions=(Motion(sites[index], z, z),))
         if np.isfinite(gap := float(run.least["air_gap"][place])):
             time = run.times[run.seen["air_gap"][:, place].argmin()]
-            yield State(_place(case, time), motions=(Motion(sites[index], steady, steady, gap),))
+            yield State(moment_of(case, time), motions=(Motion(sites[index], steady, steady, gap),))
 
 
 def _blows(run: Run, case: Case) -> Iterator[State]:
     for site, time, force in zip(run.form.system.sites, first_contacts(run), run.peak("force"), strict=True):
         if np.isfinite(time):
-            yield State(_place(case, time), motions=(Motion(site, 0.0, 0.0, struck=True, force=float(force.max())),))
+            yield State(moment_of(case, time), motions=(Motion(site, 0.0, 0.0, struck=True, force=float(force.max())),))
 
 
 def _journal_extremes(run: Run, case: Case) -> Iterator[State]:
@@ -73,7 +70,7 @@ def _journal_extremes(run: Run, case: Case) -> Iterator[State]:
         journals.moving(case, run.seen["force"]), journals.moving(case, corners), strict=True
     ):
         exact = not load.up.all()  # with a heel, the extremes along x and y need not fall together
-        yield State(_place(case, run.times[sample]), journals=(cornered if exact else load,))
+        yield State(moment_of(case, run.times[sample]), journals=(cornered if exact else load,))
 
 
 def _shaft_peaks(run: Run, case: Case) -> Iterator[State]:
@@ -82,10 +79,12 @@ def _shaft_peaks(run: Run, case: Case) -> Iterator[State]:
         return
     for stress in greatest_stresses(peaks.shafts, peaks.steady, sizes_of(peaks.loads)):
         end = abs(peaks.shafts.z[stress.element] - stress.z).argmin()
-        yield State(_place(case, float(peaks.times[stress.element, end])), shafts=ShaftDuty((stress,)))
+        yield State(moment_of(case, float(peaks.times[stress.element, end])), shafts=ShaftDuty((stress,)))
     if column := case.equilibrium.column:
         time = float(peaks.compression_times[peaks.compression.argmax()])
-        yield State(_place(case, time), shafts=ShaftDuty(buckling=column.pushed_by(peaks.compression), is_brief=True))
+        yield State(
+            moment_of(case, time), shafts=ShaftDuty(buckling=column.pushed_by(peaks.compression), is_brief=True)
+        )
 
 
 def _last(run: Run) -> tuple[Motion, ...]:

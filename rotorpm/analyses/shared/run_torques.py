@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from rotorpm.analyses.shared import torques
+from rotorpm.analyses.shared import running, torques
 from rotorpm.analyses.shared.states import MeshTorque, Place, State, Torques
 from rotorpm.labelled import variable
 from rotorpm.machine.members import Carried, members_of
@@ -80,5 +80,4 @@ def meshes(run: Run) -> Iterator[State]:
 
 
 def _place(run: Run, sample: int) -> Place:
-    schedule, time = run.form.case.schedule, float(run.times[sample])
-    return Place(time=time, speed=float(schedule(time)) if schedule.values.any() else None)
+    return running.moment_of(run.form.case, float(run.times[sample]))

@@ -19,6 +19,11 @@ def place_of(case: Case, *, swept: bool = False) -> Place:
     return Place(speed=case.speed if swept or case.speed else None, thrust=float(case.thrust) if has_thrust else None)
 
 
+def moment_of(case: Case, time: float) -> Place:
+    """Of a run in time."""
+    return Place(time=time, speed=float(case.schedule(time)) if case.schedule.values.any() else None)
+
+
 def standing(case: Case, place: Place, roots: Roots | None = None) -> State:
     """Under the steady loads alone. `roots`, where they are known already, must hold every one that grows."""
     if not case.stands:
