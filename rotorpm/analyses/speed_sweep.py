@@ -35,11 +35,10 @@ def run(case: Case, speeds: Grid, margin: float = 0.1, count: int = 6, orders: S
     if not any(swept.stands for swept in cases):
         dataset = dataset_of(_loading(cases), {"speed": _speeds(cases)}, "thrust")
         return Result(dataset, over_speed.without_equilibrium(case, cases))
-    unlisted = _unlisted_orders(case, orders)
-    highest = max([max(*orders, *unlisted, 0) * speeds.values.max(), *(term.omega for term in case.tones)])
+    highest = max([highest_frequency(case, speeds, orders), *(term.omega for term in case.tones)])
     tracks = track([swept for swept in cases if swept.stands], count, (1.1 + margin) * highest / (2 * np.pi))
     crossings = sorted(over_speed.excited_crossings(case, tracks, orders), key=lambda crossing: crossing[:3])
-    peaks = crossings + over_speed.excited_crossings(case, tracks, unlisted)
+    peaks = crossings + over_speed.excited_crossings(case, tracks, _unlisted_orders(case, orders))
     avoid = _to_avoid(case, tracks, orders, margin)
     if speeds.is_range:
         cases, tracks = _refined(case, cases, tracks, peaks)
