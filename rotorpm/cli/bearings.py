@@ -3,7 +3,7 @@
 import json
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ import rotorpm
 from rotorpm.cli.options import MACHINE_FAILS, BearingFile, Method, Settings, overrides_of, quantity, read_option
 from rotorpm.errors import RotorpmError
 from rotorpm.terminal import say, show_table
+
+if TYPE_CHECKING:
+    from rotorpm.studies.sizing import Candidate, Duty
 
 
 def force(
@@ -130,7 +133,6 @@ def size(
     from rotorpm.files.reading import quantities as q
     from rotorpm.magnets.materials import Material, grade
     from rotorpm.magnets.steels import steel_name
-    from rotorpm.report.numbers import written
     from rotorpm.studies import sizing
 
     lengths = {
@@ -151,11 +153,7 @@ def size(
         back_iron=None if back_iron is None else steel_name(back_iron),
         **lengths,
     )
-    limits = (
-        f"Limits: --max-length {written(duty.max_length, 'm')}"
-        f"{'' if max_length else ' (by default the bore, or 20 travels if that is more)'}; "
-        f"--max-diameter {written(duty.max_diameter, 'm')}; {sizing.MAX_RINGS} rings in a stack."
-    )
+    limits = _limits_in_force(duty, length_given=bool(max_length))
     if not (found := sizing.size(duty, count)):
         say(
             "No bearing within these limits carries that thrust. Allow more length, diameter, bore or "
@@ -167,7 +165,25 @@ def size(
     header, *rows = sizing.write(duty, found, output)
     show_table(header, rows)
     say(limits)
-    if longer := sizing.lighter_if_longer(duty, found):
+    _tell_of_a_longer_one(duty, found)
+
+
+def _limits_in_force(duty: "Duty", *, length_given: bool) -> str:
+    from rotorpm.report.numbers import written
+    from rotorpm.studies.sizing import MAX_RINGS
+
+    return (
+        f"Limits: --max-length {written(duty.max_length, 'm')}"
+        f"{'' if length_given else ' (by default the bore, or 20 travels if that is more)'}; "
+        f"--max-diameter {written(duty.max_diameter, 'm')}; {MAX_RINGS} rings in a stack."
+    )
+
+
+def _tell_of_a_longer_one(duty: "Duty", found: "list[Candidate]") -> None:
+    from rotorpm.report.numbers import written
+    from rotorpm.studies.sizing import lighter_if_longer
+
+    if longer := lighter_if_longer(duty, found):
         length = longer.rings * longer.ring_length
         say(
             f"The limit on length decides: a bearing {written(length, 'm')} long may need only about "
